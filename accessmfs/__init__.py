@@ -1,0 +1,40 @@
+"""Access-MFS: semi-supervised multi-label feature selection.
+
+The names in `__all__` and in `accessmfs.selectors` are public. All other modules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from accessmfs.data.dataset import Dataset
+    from accessmfs.data.loading import load_dataset
+    from accessmfs.errors import InputError
+    from accessmfs.evaluation.metrics import evaluate
+    from accessmfs.evaluation.mlknn import MLkNN
+    from accessmfs.selectors.access_mfs import AccessMFS
+    from accessmfs.selectors.base import Selector
+
+__version__ = "0.1.0"
+__all__ = ["AccessMFS", "Dataset", "InputError", "MLkNN", "Selector", "evaluate", "load_dataset"]
+
+# Imported on first use, so that `--help` does not wait for numba and scikit-learn.
+_MODULES = {
+    "AccessMFS": "selectors.access_mfs",
+    "Dataset": "data.dataset",
+    "InputError": "errors",
+    "MLkNN": "evaluation.mlknn",
+    "Selector": "selectors.base",
+    "evaluate": "evaluation.metrics",
+    "load_dataset": "data.loading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

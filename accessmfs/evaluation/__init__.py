@@ -1,0 +1,1 @@
+"""Classifiers and metrics. Knows nothing of selectors."""

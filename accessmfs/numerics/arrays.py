@@ -1,0 +1,87 @@
+"""Array types and the memory layouts that the kernels expect."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+from scipy import sparse
+
+Array: TypeAlias = NDArray[Any]
+Sparse: TypeAlias = Any  # a SciPy CSR matrix or array
+Matrix: TypeAlias = Any  # either of the above
+
+CACHE_LINE = 64
+# Below this share of non-zeros, the sparse kernels beat BLAS.
+SPARSE_DENSITY = 0.25
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> Array:
+    """Zeros that start on a cache line: a vector load across two lines costs twice as much."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % CACHE_LINE
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def round_up(count: int, multiple: int) -> int:
+    return -(-count // multiple) * multiple
+
+
+def plain(values: Any) -> Array:
+    """C-ordered, writable float64, so that each kernel is compiled for one type only."""
+    return np.require(values, np.float64, ["C", "W", "E"])
+
+
+def to_dense(matrix: Matrix) -> Array:
+    return matrix.toarray() if sparse.issparse(matrix) else np.asarray(matrix)
+
+
+def to_csr(matrix: Matrix) -> Sparse:
+    """A float64 CSR copy with sorted indices, no duplicates and no stored zeros."""
+    result = sparse.csr_array(matrix, dtype=np.float64, copy=True)
+    result.sum_duplicates()
+    result.eliminate_zeros()
+    return result
+
+
+def density(matrix: Matrix) -> float:
+    filled = matrix.count_nonzero() if sparse.issparse(matrix) else np.count_nonzero(matrix)
+    return float(filled / max(1, matrix.shape[0] * matrix.shape[1]))
+
+
+def by_density(matrix: Matrix) -> Matrix:
+    """Choose the container from the values, so that dense and sparse input give the same bits."""
+    return to_csr(matrix) if density(matrix) < SPARSE_DENSITY else plain(to_dense(matrix))
+
+
+def csr_parts(matrix: Sparse) -> tuple[Array, Array, Array]:
+    """Row starts, columns and values. Unsigned indices spare numba its test for negatives."""
+    starts, columns = (
+        part.view(np.uint32) if part.dtype == np.int32 else part.astype(np.uint32)
+        for part in (matrix.indptr, matrix.indices)
+    )
+    return starts, columns, matrix.data
+
+
+def column_range(matrix: Matrix) -> tuple[Array, Array]:
+    return to_dense(matrix.min(axis=0)).ravel(), to_dense(matrix.max(axis=0)).ravel()
+
+
+def row_squares(matrix: Array) -> Array:
+    return np.einsum("ij,ij->i", matrix, matrix)
+
+
+def row_norms(matrix: Array) -> Array:
+    return np.sqrt(row_squares(matrix))
+
+
+def squared_norm(matrix: Array) -> float:
+    return float(np.vdot(matrix, matrix))
+
+
+def column_means(matrix: Array) -> Array:
+    return np.ones(len(matrix)) @ matrix / len(matrix)  # BLAS is several times faster than mean
+
+
+def centred(matrix: Array) -> Array:
+    return matrix - column_means(matrix)

@@ -1,0 +1,43 @@
+"""How kernels are compiled and cached."""
+
+import logging
+import multiprocessing
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import event
+
+logger = logging.getLogger(__name__)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile on first use. The cache goes beside the package, or else in the user's cache."""
+    try:
+        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
+    except RuntimeError:  # neither place is writable
+        return numba.njit(function, nogil=True, error_model="numpy")
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """A helper that is compiled into the kernels that call it."""
+    return numba.njit(function, nogil=True, error_model="numpy", forceinline=True)
+
+
+class _CompileNotice(event.Listener):
+    """Explains the pause, once, when a kernel is not in the cache."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        module = getattr(started.data["dispatcher"].py_func, "__module__", None) or ""
+        if module.startswith("accessmfs.") and not self.said:
+            self.said = True
+            if multiprocessing.parent_process() is None:
+                logger.warning("Compiling numerical kernels (some seconds; cached for next time).")
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing to add: the next line of output shows that work has resumed."""
+
+
+event.register("numba:compile", _CompileNotice())

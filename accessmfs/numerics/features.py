@@ -1,0 +1,170 @@
+"""A feature matrix, with everything that depends only on it computed once."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas
+
+from accessmfs.numerics.arrays import (
+    Array,
+    Matrix,
+    Sparse,
+    by_density,
+    column_means,
+    column_range,
+    to_csr,
+    to_dense,
+)
+from accessmfs.numerics.dense import mirrored
+from accessmfs.numerics.graphs import capped_neighbours, heat_graph
+from accessmfs.numerics.neighbours import Neighbours, nearest_neighbours
+from accessmfs.numerics.products import SparseSandwich, sparse_times
+from accessmfs.numerics.threads import for_each
+
+Value = TypeVar("Value")
+_DENSE_BLOCK = 1024
+
+
+class Memo:
+    """Keeps the most recently used results. Callers must not change what they get."""
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity = capacity
+        self._values: OrderedDict[Hashable, Any] = OrderedDict()
+
+    def __call__(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        if key not in self._values:
+            self._values[key] = compute()
+            if len(self._values) > self._capacity:
+                self._values.popitem(last=False)
+        self._values.move_to_end(key)
+        return self._values[key]
+
+
+class Features:
+    """The columns `columns` of `source`, in the form that suits their density.
+
+    Products take an `origin`, a row that is subtracted from every row: by default the column
+    means, so that X stands for the centred matrix. Sparse data is never made dense for this.
+    """
+
+    def __init__(self, source: Matrix, columns: Array) -> None:
+        self.source, self.columns = source, columns
+        self.n, self.d = source.shape[0], len(columns)
+        self.is_sparse = sparse.issparse(source)
+        self.memo = Memo(capacity=24)
+        # Full columns are stored centred, which keeps a large offset from swamping the variance.
+        if self.is_sparse:
+            self._stored = to_csr(source[:, columns])
+            self.mean = self._stored.sum(axis=0) / self.n
+            is_full = np.bincount(self._stored.indices, minlength=self.d) == self.n
+            self._offset = np.where(is_full, self.mean, 0.0)
+            self._stored.data -= self._offset[self._stored.indices]
+            self._transposed = sparse.csr_array(self._stored.T)
+        else:
+            self._stored = np.take(source, columns, axis=1)
+            self.mean = self._offset = column_means(self._stored)
+            self._stored -= self._offset
+
+    @classmethod
+    def varying(cls, X: Matrix) -> "Features":
+        """The columns of X that are not constant; sparse ones from emptiest to fullest."""
+        source = by_density(X)
+        low, high = column_range(source)
+        columns = np.flatnonzero(low < high)
+        if sparse.issparse(source):
+            filled = np.bincount(source.indices, minlength=len(low))
+            columns = columns[np.argsort(filled[columns], kind="stable")]
+        return cls(source, columns)
+
+    def rows(self, mask: Array) -> "Features":
+        return Features(self.source[np.flatnonzero(mask)], self.columns)
+
+    def values(self) -> Matrix:
+        """A fresh copy of the kept columns, not centred."""
+        return self.source[:, self.columns]
+
+    def centred_rows(self, rows: Array) -> Array:
+        return to_dense(self._stored[rows]) - self._shift(None)
+
+    def _shift(self, origin: Array | float | None) -> Array:
+        return (self.mean if origin is None else origin) - self._offset
+
+    def times(self, W: Array, origin: Array | float | None = None) -> Array:
+        """X W."""
+        product = sparse_times(self._stored, W) if self.is_sparse else self._stored @ W
+        product -= self._shift(origin) @ W
+        return product
+
+    def transposed_times(self, F: Array, origin: Array | float | None = None) -> Array:
+        """X' F."""
+        product = sparse_times(self._transposed, F) if self.is_sparse else self._stored.T @ F
+        product -= np.outer(self._shift(origin), np.ones(self.n) @ F)
+        return product
+
+    @cached_property
+    def _sandwich(self) -> SparseSandwich:
+        return SparseSandwich(self._stored)
+
+    def add_graph_gram(self, upper: Array, laplacian: Sparse) -> Array:
+        """Add X' L X to an upper triangle. L is symmetric, and its zero row sums cancel origins."""
+        if self.is_sparse:
+            self._sandwich.add_to(upper, laplacian)
+            return upper
+        for start in range(0, self.n, 4 * _DENSE_BLOCK):
+            rows = slice(start, start + 4 * _DENSE_BLOCK)
+            _add_upper_product(upper, self._stored[rows], laplacian[rows] @ self._stored)
+        return upper
+
+    def graph_gram(self, laplacian: Sparse) -> Array:
+        return mirrored(self.add_graph_gram(np.zeros((self.d, self.d)), laplacian))
+
+    def weighted_gram(self, weights: Array, origin: Array | float | None = None) -> Array:
+        """The upper triangle of X' diag(weights) X."""
+        diagonal = sparse.csr_array((weights, np.arange(self.n), np.arange(self.n + 1)))
+        upper = self.add_graph_gram(np.zeros((self.d, self.d)), diagonal)
+        shift = self._shift(origin)
+        balance = self._stored.T @ weights - shift * weights.sum() / 2
+        return blas.dsyr2(-1.0, shift, balance, a=upper.T, lower=1, overwrite_a=1).T
+
+    @cached_property
+    def gram(self) -> Array:
+        """X' X for the centred matrix, both triangles."""
+        return mirrored(self.weighted_gram(np.ones(self.n)))
+
+    @cached_property
+    def scatter(self) -> Array:
+        """The diagonal of `gram`, without forming it."""
+        if self.is_sparse:
+            return self._stored.power(2).sum(axis=0) - self.n * self._shift(None) ** 2
+        return np.einsum("ij,ij->j", self._stored, self._stored)
+
+    def row_gram(self, weights: Array, origin: Array | float | None = None) -> Array:
+        """The upper triangle of X diag(weights) X', for when X has fewer rows than columns."""
+        flipped = self.memo("flipped", lambda: Features(by_density(self._stored.T), np.arange(self.n)))
+        upper = flipped.weighted_gram(weights, origin=0.0)
+        shift = self._shift(origin)
+        balance = self._stored @ (weights * shift) - weights @ shift**2 / 2
+        return blas.dsyr2(-1.0, np.ones(self.n), balance, a=upper.T, lower=1, overwrite_a=1).T
+
+    def neighbours(self, k: int) -> Neighbours:
+        """Each row's k nearest other rows, k being at most n - 1."""
+        return self.memo(("neighbours", k), lambda: nearest_neighbours(self.source, k))
+
+    def heat_graph(self, k: int) -> Sparse:
+        k = capped_neighbours(k, self.n)
+        return self.memo(("heat", k), lambda: heat_graph(self.neighbours(k)))
+
+
+def _add_upper_product(upper: Array, left: Array, right: Array) -> None:
+    """Add the upper triangle of left' right, band by band, skipping most of the lower one."""
+    height = 128
+
+    def add(start: int) -> None:
+        upper[start : start + height, start:] += left[:, start : start + height].T @ right[:, start:]
+
+    for_each(add, range(0, len(upper), height))

@@ -1,0 +1,150 @@
+"""The interface that every selector shares."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from accessmfs.errors import InputError, check_count, check_number
+from accessmfs.numerics.arrays import Array, Matrix
+from accessmfs.numerics.features import Features
+from accessmfs.numerics.memory import require_memory
+from accessmfs.numerics.threads import own_threads
+from accessmfs.selectors.problem import Problem, checked_labels
+
+Fitted = TypeVar("Fitted", bound="Selector")
+
+
+class Selector(SelectorMixin, BaseEstimator):
+    """Ranks features from partly labelled data, and keeps the best `n_features` (None: all).
+
+    To add a method, subclass this, store the constructor's arguments (`n_features` among them),
+    and write `score_features`. Fitting sets `scores_`, one for each feature, and `order_`, the
+    feature indices from best to worst. Ties go to the lower index; constant columns come last.
+    """
+
+    status: ClassVar[str] = "user"  # how closely it follows a publication; see docs/methods.md
+    caveat: ClassVar[str] = ""  # shown beside its results
+    n_features: int | None
+
+    def fit(self: Fitted, X: Any, y: Any) -> Fitted:
+        """Rank the features of X, unscaled. `y` is n x c: 0 or 1, and -1 across unlabelled rows."""
+        with own_threads():
+            return self._fit_problem(self._problem(X, y))
+
+    def score_features(self, X: Matrix, Y: Array) -> Array:
+        """One finite score for each column of X (dense or CSR); higher is better."""
+        raise NotImplementedError(f"{type(self).__name__} must define score_features(X, Y)")
+
+    def _problem(self, X: Any, y: Any) -> Problem:
+        self._check_parameters()
+        X, y = validate_data(
+            self, X, y, accept_sparse="csr", dtype=np.float64, multi_output=True, ensure_min_samples=2
+        )
+        labels = checked_labels(y)
+        self._check_size(*X.shape, labels.shape[1])
+        return Problem(Features.varying(X), labels)
+
+    def _check_parameters(self) -> None:
+        if self.n_features is not None:
+            check_count("n_features", self.n_features)
+
+    def _check_size(self, n: int, d: int, c: int) -> None:
+        if self.n_features is not None and self.n_features > d:
+            raise InputError(f"n_features is {self.n_features}, but X has {d} feature(s).")
+
+    def _fit_problem(self: Fitted, problem: Problem) -> Fitted:
+        source = problem.features.source
+        scores = np.asarray(self.score_features(source.copy(), problem.labels.copy()), np.float64)
+        return self._rank(checked_scores(self, scores, source.shape[1]), problem.features.columns)
+
+    def _rank(self: Fitted, scores: Array, varying: Array, ties: Array | None = None) -> Fitted:
+        self.scores_ = scores
+        self.order_ = ranking(scores, varying, ties)
+        return self
+
+    def _get_support_mask(self) -> Array:
+        check_is_fitted(self, "order_")
+        mask = np.zeros(len(self.order_), bool)
+        mask[self.order_[: self.n_features]] = True
+        return mask
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        tags.target_tags.required = tags.target_tags.multi_output = True
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+
+class BuiltInSelector(Selector):
+    """A selector that scores a `Problem`, so that a grid of fits can share graphs and products."""
+
+    _version: ClassVar[int] = 1  # raise it when results change: stored trials are keyed on it
+    _supervised: ClassVar[bool] = False
+    _square_matrices: ClassVar[int] = 4  # d x d arrays alive at the peak
+    # Parameters by what they may be; all must be finite.
+    _positive: ClassVar[tuple[str, ...]] = ()
+    _non_negative: ClassVar[tuple[str, ...]] = ()
+    _counts: ClassVar[tuple[str, ...]] = ()
+    _optional_counts: ClassVar[tuple[str, ...]] = ()
+
+    @abstractmethod
+    def _score(self, problem: Problem) -> Array:
+        """Scores for `problem.features.columns`; or two rows, the second to break ties."""
+
+    def score_features(self, X: Matrix, Y: Array) -> Array:
+        return self.fit(X, Y).scores_
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        for name in self._positive + self._non_negative:
+            check_number(name, getattr(self, name), positive=name in self._positive)
+        for name in self._counts + self._optional_counts:
+            if name in self._counts or getattr(self, name) is not None:
+                check_count(name, getattr(self, name))
+
+    def _memory_needed(self, n: int, d: int, c: int) -> float:
+        return 8.0 * (self._square_matrices * d * d + 12 * (n + d) * c + 4 * c * c)
+
+    def _check_size(self, n: int, d: int, c: int) -> None:
+        super()._check_size(n, d, c)
+        require_memory(
+            self._memory_needed(n, d, c),
+            f"{type(self).__name__} on {n:,} rows, {d:,} features and {c:,} labels",
+            "Use fewer features or labels, or Access-MFS with solver=auto, which suits wide data.",
+        )
+
+    def _fit_problem(self: Fitted, problem: Problem) -> Fitted:
+        assert isinstance(self, BuiltInSelector)
+        self._rng = check_random_state(getattr(self, "random_state", 0))
+        if self._supervised:
+            problem = problem.supervised
+        features = problem.features
+        keys = np.zeros((2, features.source.shape[1]))
+        if features.d:
+            with own_threads():
+                found = np.atleast_2d(self._score(problem))
+            keys[0] = min(0.0, found[0].min())  # constant columns score no more than any other
+            keys[: len(found), features.columns] = found
+        del self._rng
+        return self._rank(checked_scores(self, keys[0], keys.shape[1]), features.columns, keys[1])
+
+
+def checked_scores(selector: object, scores: Array, d: int) -> Array:
+    name = type(selector).__name__
+    if scores.shape != (d,):
+        raise InputError(f"{name} must give {d} scores, one a feature, not shape {scores.shape}.")
+    if not np.isfinite(scores).all():
+        raise InputError(f"{name} gave scores that are not finite. Check its parameters and data.")
+    return scores
+
+
+def ranking(scores: Array, varying: Array, ties: Array | None = None) -> Array:
+    is_constant = np.ones(len(scores), bool)
+    is_constant[varying] = False
+    return np.lexsort((-scores, is_constant) if ties is None else (-ties, -scores, is_constant))
