@@ -1,0 +1,17 @@
+defaults:
+  - run_schema
+  - dataset: synthetic
+  - method: access_mfs
+  - _self_
+
+# dataset=synthetic and method=access_mfs choose configs; method.lam=10 changes a value in one.
+ratio: 0.4           # the share of rows that keep their labels; the rest are the test rows
+n_features: null     # a number or a list; null is 150 (30 on synthetic; half of a narrow file)
+repeats: 5           # random splits
+seed: 0
+split: random        # or stratified
+scaling: minmax      # each feature to [0, 1]; or none
+classifier: mlknn    # or binary_relevance, classifier_chain (both on logistic regression)
+mlknn: {k: 15, smoothing: 1.0}   # set as mlknn.k=10
+data_dir: null       # searched before $ACCESSMFS_DATA and the user's cache
+out: null            # null is a new folder under outputs/; never one that holds another run

@@ -1,8 +1,9 @@
-"""The metrics by name, importable without the numerical libraries."""
+"""The metrics and classifiers by name, importable without the numerical libraries."""
 
 PAPER_METRICS = ("AP", "MaF", "RL", "OE")
 METRICS = (*PAPER_METRICS, "MiF", "HL", "Coverage")
 HIGHER_IS_BETTER = frozenset({"AP", "MaF", "MiF"})
+CLASSIFIERS = ("mlknn", "binary_relevance", "classifier_chain")
 
 
 def direction(metric: str) -> int:

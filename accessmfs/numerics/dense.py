@@ -6,10 +6,17 @@ from scipy.linalg import lapack
 
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
+from accessmfs.numerics.compiled import kernel
 
 
-def mirrored(upper: Array) -> Array:
-    return np.triu(upper) + np.triu(upper, 1).T
+@kernel
+def mirror(upper: Array) -> Array:
+    """Fill the lower triangle from the upper, in place."""
+    for first in range(0, len(upper), 32):  # in strips, to stay in cache
+        for row in range(first, len(upper)):
+            for column in range(first, min(first + 32, row)):
+                upper[row, column] = upper[column, row]
+    return upper
 
 
 def add_to_diagonal(matrix: Array, values: Array | float) -> Array:

@@ -16,17 +16,16 @@ from accessmfs.numerics.arrays import (
     by_density,
     column_means,
     column_range,
-    to_csr,
     to_dense,
 )
-from accessmfs.numerics.dense import mirrored
+from accessmfs.numerics.dense import mirror
 from accessmfs.numerics.graphs import capped_neighbours, heat_graph
 from accessmfs.numerics.neighbours import Neighbours, nearest_neighbours
-from accessmfs.numerics.products import SparseSandwich, sparse_times
+from accessmfs.numerics.products import add_sandwich, sparse_times
 from accessmfs.numerics.threads import for_each
 
 Value = TypeVar("Value")
-_DENSE_BLOCK = 1024
+_DENSE_BLOCK = 4096
 
 
 class Memo:
@@ -59,12 +58,12 @@ class Features:
         self.memo = Memo(capacity=24)
         # Full columns are stored centred, which keeps a large offset from swamping the variance.
         if self.is_sparse:
-            self._stored = to_csr(source[:, columns])
-            self.mean = self._stored.sum(axis=0) / self.n
-            is_full = np.bincount(self._stored.indices, minlength=self.d) == self.n
-            self._offset = np.where(is_full, self.mean, 0.0)
-            self._stored.data -= self._offset[self._stored.indices]
-            self._transposed = sparse.csr_array(self._stored.T)
+            self._transposed = sparse.csr_array(source.T)[columns]
+            self.mean = self._transposed @ np.ones(self.n) / self.n
+            filled = np.diff(self._transposed.indptr)
+            self._offset = np.where(filled == self.n, self.mean, 0.0)
+            self._transposed.data -= np.repeat(self._offset, filled)
+            self._stored = sparse.csr_array(self._transposed.T)
         else:
             self._stored = np.take(source, columns, axis=1)
             self.mean = self._offset = column_means(self._stored)
@@ -106,22 +105,18 @@ class Features:
         product -= np.outer(self._shift(origin), np.ones(self.n) @ F)
         return product
 
-    @cached_property
-    def _sandwich(self) -> SparseSandwich:
-        return SparseSandwich(self._stored)
-
     def add_graph_gram(self, upper: Array, laplacian: Sparse) -> Array:
         """Add X' L X to an upper triangle. L is symmetric, and its zero row sums cancel origins."""
         if self.is_sparse:
-            self._sandwich.add_to(upper, laplacian)
+            add_sandwich(upper, self._transposed, laplacian)
             return upper
-        for start in range(0, self.n, 4 * _DENSE_BLOCK):
-            rows = slice(start, start + 4 * _DENSE_BLOCK)
+        for start in range(0, self.n, _DENSE_BLOCK):
+            rows = slice(start, start + _DENSE_BLOCK)
             _add_upper_product(upper, self._stored[rows], laplacian[rows] @ self._stored)
         return upper
 
     def graph_gram(self, laplacian: Sparse) -> Array:
-        return mirrored(self.add_graph_gram(np.zeros((self.d, self.d)), laplacian))
+        return mirror(self.add_graph_gram(np.zeros((self.d, self.d)), laplacian))
 
     def weighted_gram(self, weights: Array, origin: Array | float | None = None) -> Array:
         """The upper triangle of X' diag(weights) X."""
@@ -134,7 +129,7 @@ class Features:
     @cached_property
     def gram(self) -> Array:
         """X' X for the centred matrix, both triangles."""
-        return mirrored(self.weighted_gram(np.ones(self.n)))
+        return mirror(self.weighted_gram(np.ones(self.n)))
 
     @cached_property
     def scatter(self) -> Array:
@@ -145,7 +140,9 @@ class Features:
 
     def row_gram(self, weights: Array, origin: Array | float | None = None) -> Array:
         """The upper triangle of X diag(weights) X', for when X has fewer rows than columns."""
-        flipped = self.memo("flipped", lambda: Features(by_density(self._stored.T), np.arange(self.n)))
+        flipped = self.memo(
+            "flipped", lambda: Features(by_density(self._stored.T), np.arange(self.n))
+        )
         upper = flipped.weighted_gram(weights, origin=0.0)
         shift = self._shift(origin)
         balance = self._stored @ (weights * shift) - weights @ shift**2 / 2
@@ -165,6 +162,8 @@ def _add_upper_product(upper: Array, left: Array, right: Array) -> None:
     height = 128
 
     def add(start: int) -> None:
-        upper[start : start + height, start:] += left[:, start : start + height].T @ right[:, start:]
+        upper[start : start + height, start:] += (
+            left[:, start : start + height].T @ right[:, start:]
+        )
 
     for_each(add, range(0, len(upper), height))

@@ -135,7 +135,9 @@ def propagate(graph: Sparse, labelled: Array, Y: Array, retention: float) -> Arr
     """
     F = Y * safe_inverse(Y.sum(axis=1))[:, None]
     free = np.flatnonzero(~labelled)
-    steps = sparse.csr_array(sparse.diags_array(retention * safe_inverse(graph.sum(axis=1))) @ graph)
+    steps = sparse.csr_array(
+        sparse.diags_array(retention * safe_inverse(graph.sum(axis=1))) @ graph
+    )
     inflow = sparse_times(steps[free], F)
     among_free = sparse.csr_array(steps[free][:, free])
     spread = inflow.copy()

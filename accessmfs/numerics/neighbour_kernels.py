@@ -35,6 +35,19 @@ def centred_squares(points: Array, centre: Array) -> Array:
 
 
 @kernel
+def first_copies(points: Array, order: Array, squares: Array, most: int) -> Array:
+    """`order` without the copies of a row beyond the first `most`, which can never be chosen."""
+    keep = np.ones(len(order), np.bool_)
+    copies = 1
+    for position in range(1, len(order)):
+        row, before = order[position], order[position - 1]
+        same = squares[row] == squares[before] and _distance(points, row, points, before) == 0
+        copies = copies + 1 if same else 1
+        keep[position] = copies <= most
+    return order[keep]
+
+
+@kernel
 def pack_panels(
     points: Array, order: Array, centre: Array, scale: float, panels: Array, start: int, stop: int
 ) -> None:
@@ -168,7 +181,7 @@ def search_blocks(
     indices, distances = found
     k = indices.shape[1] + skip_self
     block = np.zeros((points.shape[1], BLOCK), np.float32)
-    shortlist = np.empty(rough.shape[1], np.int64)
+    shortlist, measured = np.empty(rough.shape[1], np.int64), np.empty(rough.shape[1])
 
     for first in range(start * BLOCK, min(stop * BLOCK, len(query_order)), BLOCK):
         rows, own_norms = query_order[first : first + BLOCK], query_norms[first : first + BLOCK]
@@ -208,10 +221,13 @@ def search_blocks(
                     listed += 1
                     hits &= hits - 1
             query = rows[row]
-            for position in shortlist[:listed]:
+            for place in range(listed):  # measured first, so that the memory reads overlap
+                index = order[min(shortlist[place], len(order) - 1)]
+                measured[place] = _distance(query_points, query, points, index)
+            for place in range(listed):
+                position = shortlist[place]
                 if position < len(order) and not (skip_self and order[position] == query):
-                    distance = _distance(query_points, query, points, order[position])
-                    _offer(indices, distances, query, order[position], distance)
+                    _offer(indices, distances, query, order[position], measured[place])
 
 
 @inline

@@ -55,36 +55,36 @@ def _require_finite(squares: Array) -> None:
 
 def _search_dense(points: Matrix, queries: Matrix | None, found: Neighbours) -> None:
     sets = [plain(to_dense(rows)) for rows in (points, queries) if rows is not None]
-    count, width = points.shape
     centre = column_means(sets[0])
     squares = [kernels.centred_squares(rows, centre) for rows in sets]
     for values in squares:
         _require_finite(values)
     scale = 1 / np.sqrt(max(1 / _LARGEST_SQUARE, *(values.max() for values in squares)))
-    orders = [np.argsort(values) for values in squares]
-    by_norm = [
-        (rows, order, np.sqrt(values[order]) * scale)
-        for rows, order, values in zip(sets, orders, squares, strict=True)
-    ]
+    orders = [np.argsort(values, kind="stable") for values in squares]
+    k = found.indices.shape[1]
+    order = kernels.first_copies(sets[0], orders[0], squares[0], k + 1)
+    references = (sets[0], order, np.sqrt(squares[0][order]) * scale)
+    asking = (sets[-1], orders[-1], np.sqrt(squares[-1][orders[-1]]) * scale)
+    count, width = len(order), points.shape[1]
 
     # A float32 estimate is within `error` (|q|^2 + |r|^2) of the true squared distance.
     error = min(0.19, (width + 8) * float(np.finfo(np.float32).eps))
     padded = round_up(count, kernels.PANEL)
     panels = aligned_zeros((padded // kernels.PANEL, width, kernels.PANEL), np.float32)
     floors = np.full(padded, np.inf, np.float32)
-    floors[:count] = by_norm[0][2] ** 2 * (1 - error)
+    floors[:count] = references[2] ** 2 * (1 - error)
     for_ranges(
-        lambda *span: kernels.pack_panels(sets[0], orders[0], centre, scale, panels, *span),
+        lambda *span: kernels.pack_panels(sets[0], order, centre, scale, panels, *span),
         len(panels),
     )
     # The k-th smallest of the minima of disjoint groups bounds the k-th smallest of all.
-    groups = round_up(3 * (found.indices.shape[1] + 1), kernels.PANEL)
+    groups = round_up(3 * (k + 1), kernels.PANEL)
 
     def search(start: int, stop: int) -> None:
         workspace = tuple(aligned_zeros((kernels.BLOCK, n), np.float32) for n in (padded, groups))
         packed = (panels, floors, centre, scale, error)
         kernels.search_blocks(
-            by_norm[-1], by_norm[0], packed, workspace, tuple(found), queries is None, start, stop
+            asking, references, packed, workspace, tuple(found), queries is None, start, stop
         )
 
     for_ranges(search, -(-len(sets[-1]) // kernels.BLOCK), pieces_each=8)

@@ -1,48 +1,57 @@
 """Products with sparse matrices: A B for dense B, and one triangle of X' A X."""
 
-from itertools import pairwise
-
 import numpy as np
-from scipy import sparse
 
 from accessmfs.numerics.arrays import Array, Sparse, aligned_zeros, csr_parts, round_up
 from accessmfs.numerics.compiled import inline, kernel
-from accessmfs.numerics.simd import DOUBLES, fma, load, splat_at, store
+from accessmfs.numerics.simd import DOUBLES, fma, load, splat, store
 from accessmfs.numerics.threads import for_each, for_ranges, thread_count
 
-_BLOCK_ROWS = 128  # rows of A X held at once, so that they stay in cache
-_BAND_COLUMNS = 1024
-_SCATTER_COST = 300  # vector-lane operations that one non-zero of X costs in forming A X
+_BAND = 4 * DOUBLES  # columns summed in registers at once
+_SCATTER_BELOW = 0.04  # density under which a band is cheaper taken one non-zero at a time
 
 
 @inline
-def _add_rows(
-    out: Array, at: int, dense: Array, skip: int, width: int, parts: tuple, first: int, last: int
-) -> None:
-    """out[at:at + width] += the rows of `dense` weighted by entries `first` to `last`."""
-    rows, weights = parts
-    stride = dense.shape[1]
-    while first + 4 <= last:
-        r0, r1 = rows[first] * stride + skip, rows[first + 1] * stride + skip
-        r2, r3 = rows[first + 2] * stride + skip, rows[first + 3] * stride + skip
-        w0, w1 = splat_at(weights, first), splat_at(weights, first + 1)
-        w2, w3 = splat_at(weights, first + 2), splat_at(weights, first + 3)
-        for j in range(0, width, DOUBLES):
-            sums = fma(w1, load(dense, r1 + j), fma(w0, load(dense, r0 + j), load(out, at + j)))
-            store(out, at + j, fma(w3, load(dense, r3 + j), fma(w2, load(dense, r2 + j), sums)))
-        first += 4
-    for entry in range(first, last):
-        r0, w0 = rows[entry] * stride + skip, splat_at(weights, entry)
-        for j in range(0, width, DOUBLES):
-            store(out, at + j, fma(w0, load(dense, r0 + j), load(out, at + j)))
+def _four_sums(matrix: tuple, row: int, dense: Array, column: int) -> tuple:
+    """Four vectors of one row of `matrix @ dense`, from `column` on."""
+    a = b = c = d = splat(0.0)
+    for entry in range(matrix[0][row], matrix[0][row + 1]):
+        weight, at = splat(matrix[2][entry]), matrix[1][entry] * dense.shape[1] + column
+        a, b = fma(weight, load(dense, at), a), fma(weight, load(dense, at + DOUBLES), b)
+        c = fma(weight, load(dense, at + 2 * DOUBLES), c)
+        d = fma(weight, load(dense, at + 3 * DOUBLES), d)
+    return a, b, c, d
+
+
+@inline
+def _store_four(out: Array, at: int, sums: tuple) -> None:
+    store(out, at, sums[0])
+    store(out, at + DOUBLES, sums[1])
+    store(out, at + 2 * DOUBLES, sums[2])
+    store(out, at + 3 * DOUBLES, sums[3])
 
 
 @kernel
 def _multiply_rows(matrix: tuple, dense: Array, out: Array, start: int, stop: int) -> None:
-    starts, width = matrix[0], dense.shape[1]
+    width = dense.shape[1]
+    line = np.empty(width)
     for row in range(start, stop):
-        first, last = np.int64(starts[row]), np.int64(starts[row + 1])
-        _add_rows(out, row * width, dense, 0, width, matrix[1:], first, last)
+        column = 0
+        while width - column >= _BAND:
+            _store_four(line, column, _four_sums(matrix, row, dense, column))
+            column += _BAND
+        while column < width:
+            last = min(column + DOUBLES, width - DOUBLES)
+            a = b = splat(0.0)
+            for entry in range(matrix[0][row], matrix[0][row + 1]):
+                weight, at = splat(matrix[2][entry]), matrix[1][entry] * width
+                a = fma(weight, load(dense, at + column), a)
+                b = fma(weight, load(dense, at + last), b)
+            store(line, column, a)
+            store(line, last, b)
+            column += 2 * DOUBLES
+        for column in range(out.shape[1]):
+            out[row, column] = line[column]
 
 
 def sparse_times(matrix: Sparse, dense: Array) -> Array:
@@ -52,79 +61,53 @@ def sparse_times(matrix: Sparse, dense: Array) -> Array:
         raise ValueError(f"cannot multiply shapes {matrix.shape} and {dense.shape}")
     padded = aligned_zeros((rows, round_up(columns, DOUBLES)))
     padded[:, :columns] = dense
-    out = aligned_zeros((matrix.shape[0], padded.shape[1]))
+    out = np.empty((matrix.shape[0], columns))
     parts = csr_parts(matrix)
     for_ranges(lambda *span: _multiply_rows(parts, padded, out, *span), len(out), pieces_each=2)
-    return np.ascontiguousarray(out[:, :columns])
+    return out
 
 
 @kernel
-def _add_band(
-    middle: tuple, band: tuple, blocks: tuple, low: int, high: int, buffer: Array, out: Array
-) -> None:
-    """Add columns `low` to `high` of the upper triangle of X' A X to `out`."""
-    n, d = len(middle[0]) - 1, len(out)
-    stride = buffer.shape[1]
-    margin = stride - (high - low)  # the band ends on a vector boundary
-    for block_start in range(0, n, _BLOCK_ROWS):
-        buffer.fill(0.0)
-        for row in range(block_start, min(block_start + _BLOCK_ROWS, n)):
-            target = buffer[row - block_start, margin:]
-            for edge in range(middle[0][row], middle[0][row + 1]):
-                other, weight = middle[1][edge], middle[2][edge]
-                for entry in range(band[0][other], band[0][other + 1]):
-                    target[band[1][entry]] += weight * band[2][entry]
-        base = block_start // _BLOCK_ROWS * d
-        for feature in range(high):
-            first, last = np.int64(blocks[0][base + feature]), np.int64(blocks[0][base + feature + 1])
-            width = (high - max(low, feature) + DOUBLES - 1) // DOUBLES * DOUBLES
-            if width > high - low:
-                width -= DOUBLES
-                for entry in range(first, last):
-                    for column in range(feature, high - width):
-                        value = buffer[blocks[1][entry], margin + column - low]
-                        out[feature, column] += blocks[2][entry] * value
-            at = feature * d + high - width
-            _add_rows(out, at, buffer, stride - width, width, blocks[1:], first, last)
+def _add_band(middle: tuple, columns: tuple, low: int, high: int, work: Array, out: Array) -> None:
+    """Add columns `low` to `high` of the upper triangle of X' A X. `work[0]` is left zero."""
+    band, image = work[0], work[1]
+    n = len(band)
+    if columns[0][high] - columns[0][low] < _SCATTER_BELOW * _BAND * n:
+        image.fill(0.0)
+        for lane in range(high - low):
+            for entry in range(columns[0][low + lane], columns[0][low + lane + 1]):
+                row, value = columns[1][entry], columns[2][entry]
+                for edge in range(middle[0][row], middle[0][row + np.uint32(1)]):
+                    image[middle[1][edge], lane] += value * middle[2][edge]
+    else:
+        for lane in range(high - low):
+            for entry in range(columns[0][low + lane], columns[0][low + lane + 1]):
+                band[columns[1][entry], lane] = columns[2][entry]
+        for row in range(n):
+            _store_four(image, row * _BAND, _four_sums(middle, row, band, 0))
+        band.fill(0.0)
+
+    line = np.empty(_BAND)
+    for feature in range(high):
+        _store_four(line, 0, _four_sums(columns, feature, image, 0))
+        target = out[feature, low:high]
+        for lane in range(high - low):
+            target[lane] += line[lane]
 
 
-class SparseSandwich:
-    """Forms X' A X for one sparse X and many symmetric sparse A.
+def add_sandwich(upper: Array, transposed: Sparse, middle: Sparse) -> None:
+    """Add X' A X to an upper triangle, for symmetric A and `transposed` = X', both CSR.
 
-    It is quickest when the columns of X run from emptiest to fullest: the full ones then have
-    the short rows of the triangle. Threads take bands of columns, so their number does not
-    change the order of any sum.
+    It is quickest when the columns of X run from emptiest to fullest, since the full ones then
+    have the short rows of the triangle. The lower triangle is left undefined.
     """
+    d, n = transposed.shape
+    columns, parts = csr_parts(transposed), csr_parts(middle)
+    band_ends = iter(range(d, 0, -_BAND))
 
-    def __init__(self, X: Sparse) -> None:
-        self._X = X
-        n, d = X.shape
-        entries = X.tocoo()
-        block, row_in_block = np.divmod(entries.row.astype(np.int64), _BLOCK_ROWS)
-        shape = (-(-n // _BLOCK_ROWS) * d, _BLOCK_ROWS)
-        stacked = sparse.csr_array((entries.data, (block * d + entries.col, row_in_block)), shape)
-        self._blocks = csr_parts(stacked)
-        self._bands: dict[int, list[tuple]] = {}
+    def work_through(_: int) -> None:
+        work = aligned_zeros((2, n, _BAND))
+        for high in band_ends:
+            _add_band(parts, columns, max(0, high - _BAND), high, work, upper)
 
-    def _split(self, pieces: int) -> list[tuple]:
-        d = self._X.shape[1]
-        filled = np.bincount(self._X.indices, minlength=d)
-        work = np.cumsum(_SCATTER_COST * filled + np.cumsum(filled))
-        cuts = np.searchsorted(work, work[-1] * np.arange(1, pieces) / pieces)
-        from_end = {round_up(d - int(cut), DOUBLES) for cut in cuts}
-        bounds = sorted({0, d} | {d - size for size in from_end if size < d})
-        return [(csr_parts(self._X[:, low:high]), low, high) for low, high in pairwise(bounds)]
-
-    def add_to(self, out: Array, middle: Sparse) -> None:
-        """Add X' A X to the upper triangle of `out`. The lower triangle is left undefined."""
-        pieces = round_up(-(-len(out) // _BAND_COLUMNS), thread_count())
-        if pieces not in self._bands:
-            self._bands[pieces] = self._split(pieces)
-        parts = csr_parts(middle)
-
-        def add(piece: tuple) -> None:
-            band, low, high = piece
-            buffer = aligned_zeros((_BLOCK_ROWS, round_up(high - low, DOUBLES)))
-            _add_band(parts, band, self._blocks, low, high, buffer, out)
-
-        for_each(add, self._bands[pieces])
+    for_each(work_through, range(thread_count()))

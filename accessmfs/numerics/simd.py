@@ -104,7 +104,9 @@ def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
         kind = args[0].type
         name = f"llvm.fmuladd.v{a.width}f{a.dtype.bitwidth}"
         function_type = ir.FunctionType(kind, [kind] * 3)
-        return builder.call(cgutils.get_or_insert_function(builder.module, function_type, name), args)
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, function_type, name), args
+        )
 
     return a(a, b, c), lower
 

@@ -119,9 +119,11 @@ class AccessMFS(BuiltInSelector):
         model, X = self._model(problem), problem.features
         shape = (X.source.shape[1], problem.Y.shape[1])
         start = self._rng.uniform(size=shape) if self._start is None else self._start
-        W, F, D = start[X.columns], problem.Y, np.ones(X.d)
-        XW = X.times(W)
-        instances = steps.learn_instance_graph(model, XW, F)
+        F, D = problem.Y, np.ones(X.d)
+        XW = X.times(start[X.columns])
+        # The first instance graph is the same at every point of a grid.
+        key = ("first graph", start.tobytes(), self.variant, self.k_instances, self.theta > 0)
+        instances = problem.memo(key, lambda: steps.learn_instance_graph(model, XW, F))
         labels = steps.learn_label_graph(model, F)
         sparsity = squared_norm(start) if model.released else row_norms(start).sum()
         history = [steps.objective(model, XW, F, sparsity, instances, labels)]

@@ -147,7 +147,12 @@ def _graph(model: Model, indices: Array, costs: Array, released_softening: float
 
 
 def objective(
-    model: Model, XW: Array, F: Array, sparsity: float, instances: Graph | None, labels: Graph | None
+    model: Model,
+    XW: Array,
+    F: Array,
+    sparsity: float,
+    instances: Graph | None,
+    labels: Graph | None,
 ) -> float:
     """J, where `sparsity` is the term that lam multiplies."""
     value = squared_norm(centred(XW - F)) + model.lam * sparsity

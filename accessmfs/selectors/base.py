@@ -43,7 +43,13 @@ class Selector(SelectorMixin, BaseEstimator):
     def _problem(self, X: Any, y: Any) -> Problem:
         self._check_parameters()
         X, y = validate_data(
-            self, X, y, accept_sparse="csr", dtype=np.float64, multi_output=True, ensure_min_samples=2
+            self,
+            X,
+            y,
+            accept_sparse="csr",
+            dtype=np.float64,
+            multi_output=True,
+            ensure_min_samples=2,
         )
         labels = checked_labels(y)
         self._check_size(*X.shape, labels.shape[1])

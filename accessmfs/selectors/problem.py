@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from accessmfs.data.dataset import UNLABELLED
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array, to_dense
 from accessmfs.numerics.features import Features, Memo
 from accessmfs.numerics.graphs import cosines
-
-UNLABELLED = -1
 
 
 class Problem:

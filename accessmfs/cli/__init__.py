@@ -1,0 +1,1 @@
+"""The commands: Hydra, progress bars, printing and exit codes."""

@@ -1,0 +1,134 @@
+"""The four commands' common start: arguments, help, messages and exit codes.
+
+Nothing heavy is imported here, so that `--help` answers at once.
+"""
+
+import argparse
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+from accessmfs import __version__
+from accessmfs.cli.help import SUMMARIES, help_text
+from accessmfs.errors import InputError
+
+FAILED, MISTAKE, INTERRUPTED = 1, 2, 130
+logger = logging.getLogger("accessmfs")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. Options are written key=value; see {self.prog} --help.")
+
+
+def _parse(command: str, argv: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(f"accessmfs-{command}", add_help=False, allow_abbrev=False)
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("-h", "--help", action="store_true")
+    parser.add_argument("--version", action="store_true")
+    parser.add_argument("-c", "--cfg", nargs="?", const="job", choices=["job"])
+    parser.add_argument("-cd", "--config-dir", type=lambda text: Path(text).expanduser().resolve())
+    if command == "run":
+        parser.add_argument("-m", "--multirun", action="store_true")
+    arguments = parser.parse_intermixed_args(argv)
+    if arguments.config_dir is not None:
+        if not arguments.config_dir.is_dir():
+            raise InputError(f"--config-dir is {arguments.config_dir}, which is not a folder.")
+        sys.path += [str(arguments.config_dir), str(Path.cwd())]  # for a user's own selector
+    arguments.command_line = [parser.prog, *argv]
+    return arguments
+
+
+class _Messages(logging.Handler):
+    """Writes to standard error, above any progress bar, and never says the same thing twice."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        from tqdm import tqdm
+
+        message = record.getMessage()
+        if message not in self._said:
+            if record.levelno == logging.WARNING:
+                self._said.add(message)
+            tqdm.write(message, file=sys.stderr)
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    logger.warning("note: %s", message)
+
+
+def _dispatch(command: str, argv: Sequence[str]) -> int:
+    arguments = _parse(command, argv)
+    if arguments.version:
+        print(f"accessmfs {__version__}")
+    elif arguments.help:
+        print(help_text(command, arguments.config_dir))
+    else:
+        return import_module(f"accessmfs.cli.{command}").main(arguments)
+    return 0
+
+
+def main(command: str, argv: Sequence[str]) -> int:
+    """Run one command, and turn whatever a user can fix into a single line."""
+    assert command in SUMMARIES
+    handler = _Messages()
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            status = _dispatch(command, argv)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # as in `accessmfs-select FILE | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        advice = " Finished trials are stored: run the same command to carry on."
+        logger.error("Interrupted.%s", advice if command == "sweep" else "")
+        return INTERRUPTED
+    except (InputError, OSError, MemoryError) as error:
+        if os.environ.get("HYDRA_FULL_ERROR"):
+            raise
+        logger.error("error: %s", _explain(error))
+        return MISTAKE
+    finally:
+        logger.removeHandler(handler)
+
+
+def _explain(error: BaseException) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return str(error) or "the machine ran out of memory."
+
+
+def _start(command: str) -> NoReturn:
+    # Feature names come out the same in every locale.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.exit(main(command, sys.argv[1:]))
+
+
+def run() -> NoReturn:
+    _start("run")
+
+
+def sweep() -> NoReturn:
+    _start("sweep")
+
+
+def select() -> NoReturn:
+    _start("select")
+
+
+def report() -> NoReturn:
+    _start("report")

@@ -1,0 +1,70 @@
+"""`--help`, made from the commented root configs so that the two cannot drift apart."""
+
+import re
+import textwrap
+from pathlib import Path
+
+from accessmfs.files import CONFIG_DIR
+
+SUMMARIES = {
+    "run": "Rank features with one method, and score the best of them over several splits.",
+    "sweep": "Search each method's grid over data sets and ratios. Run it again to resume.",
+    "select": "Rank the features of your own partly labelled file (ARFF, CSV, TSV, MAT, LIBSVM).",
+    "report": "Turn a sweep's stored trials into tables, figures and one HTML page.",
+}
+_EXAMPLES = {
+    "run": [
+        "",
+        "dataset=enron ratio=0.4 method.lam=10",
+        "dataset=medical method=sfam 'n_features=[50,100,150]'",
+        "dataset=file dataset.path=mail.csv dataset.labels=-6",
+        "-m dataset=virusgo,medical ratio=0.2,0.4",
+    ],
+    "sweep": [
+        "'datasets=[enron,medical]' 'methods=[access_mfs,all_fea]' out=outputs/two",
+        "'datasets=[enron]' 'grid.access_mfs.lam=[1,10]' grid.mu=1 tuning=oracle",
+        "experiment=paper dry_run=true",
+        "out=outputs/paper export_to=trials.jsonl.xz",
+    ],
+    "select": [
+        "mail.csv labels=-6 n_features=50",
+        "mail.arff tuning=validation n_features=50 reduced=small.arff",
+        "mail.csv 'labels=[spam,urgent]' method=correlation",
+    ],
+    "report": ["results=outputs/quick", "results=trials.jsonl.xz out=outputs/report"],
+}
+_GROUPS = {
+    "run": ("dataset", "method"),
+    "sweep": ("dataset", "method", "experiment"),
+    "select": ("method",),
+    "report": (),
+}
+_FLAGS = """Flags:
+  --config-dir DIR   a folder with your own method/, dataset/ or experiment/ configs
+  --cfg job          print the resolved config and stop
+  --version, --help"""
+
+
+def choices(group: str, config_dir: Path | None) -> dict[str, Path]:
+    """The configs of a group by name. As in Hydra, the package's own come first."""
+    folders = [CONFIG_DIR] if config_dir is None else [config_dir, CONFIG_DIR]
+    return {
+        path.stem: path for folder in folders for path in sorted((folder / group).glob("*.yaml"))
+    }
+
+
+def help_text(command: str, config_dir: Path | None) -> str:
+    name = f"accessmfs-{command}"
+    config = (CONFIG_DIR / f"{command}.yaml").read_text(encoding="utf-8")
+    options = re.sub(r"(?m)^( *\w+): ", r"\1=", config.split("\n\n", 1)[1])
+    parts = [
+        f"usage: {name} {'FILE ' if command == 'select' else ''}[key=value ...]",
+        SUMMARIES[command],
+        "Examples:\n" + "\n".join(f"  {name} {line}".rstrip() for line in _EXAMPLES[command]),
+        "Options, with their defaults:\n" + textwrap.indent(options.rstrip(), "  "),
+    ]
+    for group in _GROUPS[command]:
+        listing = f"{group}= {', '.join(sorted(choices(group, config_dir)))}"
+        parts.append(textwrap.fill(listing, 96, subsequent_indent="    "))
+    multirun = "\n  -m, --multirun     one run for each combination of comma-separated values"
+    return "\n\n".join([*parts, _FLAGS + (multirun if command == "run" else "")])

@@ -1,0 +1,1 @@
+"""File readers, the catalogue, scaling and splits. Knows nothing of methods."""

@@ -1,0 +1,39 @@
+"""`load_dataset`: by name from the catalogue, or from a file."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from omegaconf import OmegaConf
+
+from accessmfs.data.dataset import Dataset
+from accessmfs.data.readers.files import read_file
+from accessmfs.data.sources import Source
+from accessmfs.errors import InputError, unknown
+from accessmfs.files import CONFIG_DIR
+
+
+def load_dataset(
+    source: str | os.PathLike,
+    labels: Any = None,
+    *,
+    data_dir: str | os.PathLike | None = None,
+    **options: Any,
+) -> Dataset:
+    """Load a named data set, such as "enron", or an ARFF, CSV, TSV, MATLAB or LIBSVM file.
+
+    `labels` says which columns of a file are labels: a count (6 for the first six, -6 for the
+    last six), a list of names, a glob, or the path of a MULAN XML file. `options` are the
+    reading options in docs/your-data.md. Named sets are looked for in `data_dir`, then
+    $ACCESSMFS_DATA, then the user's cache, into which a missing one is downloaded.
+    """
+    catalogue = {path.stem: path for path in (CONFIG_DIR / "dataset").glob("*.yaml")}
+    del catalogue["file"]
+    if isinstance(source, str) and source in catalogue:
+        if labels is not None or options:
+            raise InputError(f'"{source}" is a named data set; labels and options are for files.')
+        config: Any = OmegaConf.to_container(OmegaConf.load(catalogue[source]), resolve=True)
+        return Source(source, config, data_dir).dataset
+    if isinstance(source, str) and source.isidentifier() and not Path(source).exists():
+        raise unknown("data set", source, catalogue)
+    return read_file(source, labels=labels, **options)

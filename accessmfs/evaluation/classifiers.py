@@ -1,0 +1,45 @@
+"""The classifiers that can score a selection."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from accessmfs.evaluation.mlknn import MLkNN
+from accessmfs.numerics.arrays import Array, Matrix, to_dense
+
+
+class _OneLabel(ClassifierMixin, BaseEstimator):
+    """Logistic regression that also accepts a label which is never, or always, true."""
+
+    def fit(self, X: Matrix, y: Array) -> "_OneLabel":
+        from sklearn.linear_model import LogisticRegression
+
+        self.share_ = float(np.mean(y))
+        varies = 0 < self.share_ < 1
+        self.model_ = LogisticRegression(max_iter=1000).fit(X, y) if varies else None
+        return self
+
+    def predict_proba(self, X: Matrix) -> Array:
+        if self.model_ is None:
+            return np.tile([1 - self.share_, self.share_], (X.shape[0], 1))
+        return self.model_.predict_proba(X)
+
+    def predict(self, X: Matrix) -> Array:
+        return (self.predict_proba(X)[:, 1] >= 0.5).astype(np.int64)
+
+
+def label_scores(classifier: Mapping[str, Any], X: Matrix, Y: Array, X_test: Matrix) -> Array:
+    """Train the named classifier on (X, Y), and score every label of every test row."""
+    if classifier["name"] == "mlknn":
+        return MLkNN(classifier["k"], classifier["smoothing"]).fit(X, Y).predict_proba(X_test)
+    from skmultilearn.problem_transform import BinaryRelevance, ClassifierChain
+
+    transform = BinaryRelevance if classifier["name"] == "binary_relevance" else ClassifierChain
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="skmultilearn")  # its use of old SciPy calls
+        model = transform(_OneLabel(), require_dense=[True, True])
+        model.fit(to_dense(X), Y.astype(np.int64))
+        return to_dense(model.predict_proba(to_dense(X_test)))

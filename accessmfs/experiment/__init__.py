@@ -1,0 +1,1 @@
+"""Trials, plans of trials, running and storing them, and choosing parameters."""

@@ -1,0 +1,151 @@
+"""What a sweep is made of, as plain data that can be stored and read back without any solver."""
+
+import itertools
+import json
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+from accessmfs.data.sources import DataInfo
+
+TEST, VALIDATION = "test", "validation"  # the stages: which rows a trial is scored on
+TUNINGS = ("oracle", "validation", "both", "none")
+TUNING_MEANINGS = {
+    "oracle": "each metric's best grid point on the test rows, as in the paper; optimistic",
+    "validation": "chosen by AP on a quarter of the labelled rows; no test label is used",
+    "none": "default parameters",
+}
+STATUS_MEANINGS = {
+    "paper": "follows the paper's equations",
+    "authors_code": "follows its authors' code",
+    "reconstruction": "our reconstruction, not the published method",
+    "reference": "a simple reference",
+    "user": "supplied by the user",
+}
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def canonical(values: dict[str, Any]) -> str:
+    """One spelling for equal settings: sorted keys, and 1 for 1.0."""
+    return json.dumps({key: _whole(values[key]) for key in sorted(values)})
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    title: str
+    target: str  # the class, as a dotted path
+    version: str
+    status: str
+    caveat: str
+    params: dict[str, Any]
+    grid: dict[str, list[Any]]
+
+    @property
+    def keeps_all(self) -> bool:
+        """Whether this is All-Fea, which is scored on every feature whatever the count."""
+        return self.target == "accessmfs.selectors.AllFeatures"
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """Everything about the evaluation that all methods share."""
+
+    seed: int = 0
+    split: str = "random"
+    scaling: str = "minmax"
+    classifier: dict[str, Any] = field(
+        default_factory=lambda: {"name": "mlknn", "k": 15, "smoothing": 1.0}
+    )
+
+
+@dataclass(frozen=True)
+class Study:
+    """One method's grid on one data set, at one labelled ratio and feature count."""
+
+    data: DataInfo
+    method: Method
+    protocol: Protocol
+    ratio: float
+    n_features: int
+    repeats: int
+    tuning: str
+    curve_features: list[int] = field(default_factory=list)
+    curve_ratios: list[float] = field(default_factory=list)
+
+    @cached_property
+    def points(self) -> list[dict[str, Any]]:
+        grid = self.method.grid
+        return [
+            dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())
+        ]
+
+    @cached_property
+    def point_keys(self) -> list[str]:
+        return [canonical(self.method.params | point) for point in self.points]
+
+    @property
+    def tunings(self) -> tuple[str, ...]:
+        return ("oracle", "validation") if self.tuning == "both" else (self.tuning,)
+
+    @property
+    def needs_validation(self) -> bool:
+        return "validation" in self.tunings and len(self.points) > 1
+
+    def context(self, ratio: float | None = None) -> str:
+        """The part of a trial's key that a whole grid shares; the rest is point, repeat, stage."""
+        shared = {
+            "data": self.data.checksum,
+            "method": self.method.target,
+            "version": self.method.version,
+            "ratio": self.ratio if ratio is None else ratio,
+        }
+        return canonical(asdict(self.protocol) | shared)
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> "Study":
+        fields = json.loads(text)
+        for key, part in (("data", DataInfo), ("method", Method), ("protocol", Protocol)):
+            fields[key] = part(**fields[key])
+        return cls(**fields)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One trial to run: a fit, unless `ranking` is known already, scored at each of `counts`."""
+
+    study: Study
+    params: dict[str, Any]
+    ratio: float
+    repeat: int
+    stage: str
+    counts: tuple[int, ...]
+    ranking: list[int] | None = None
+
+    def __str__(self) -> str:
+        point = describe_point({key: self.params[key] for key in self.study.method.grid})
+        where = f"{self.study.data.name}, ratio {self.ratio:g}, repeat {self.repeat}, {self.stage}"
+        return f"{self.study.method.name} {point}".strip() + f" ({where})"
+
+
+@dataclass
+class Outcome:
+    """What a trial found. `scores` holds the metrics, in the order of METRICS, by feature count."""
+
+    scores: dict[int, list[float]] = field(default_factory=dict)
+    ranking: list[int] | None = None
+    objective: list[float] = field(default_factory=list)
+    seconds: float | None = None
+    rounds: int | None = None
+    notes: list[str] = field(default_factory=list)
+    error: str | None = None
+
+
+def describe_point(point: dict[str, Any]) -> str:
+    return " ".join(f"{key}={_whole(value)}" for key, value in point.items())

@@ -1,0 +1,81 @@
+"""A sweep's two CSV files: every trial, and the best settings."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from accessmfs.evaluation.names import METRICS
+from accessmfs.experiment.results import Results
+from accessmfs.experiment.store import Store
+from accessmfs.experiment.study import VALIDATION, Study
+from accessmfs.files import write_csv
+
+_TRIAL_COLUMNS = (
+    *("dataset", "method", "method_status", "ratio", "n_features", "tuning"),
+    *("params", "repeat", "stage", *METRICS, "seconds", "rounds", "error"),
+)
+
+
+class Best(NamedTuple):
+    dataset: str
+    method: str
+    ratio: float
+    tuning: str
+    metric: str
+    mean: float | None
+    std: float | None
+    params: str
+    n_features: int
+    repeats: int
+    grid_size: int
+    complete: bool
+    method_status: str
+
+
+def _used_features(study: Study) -> int:
+    return study.data.features if study.method.keeps_all else study.n_features
+
+
+def _best_rows(results: Results) -> Iterator[Best]:
+    study = results.study
+    for tuning in study.tunings:
+        for metric in METRICS:
+            choice = results.choose(tuning, metric)
+            found: tuple[Any, Any, str] = (None, None, "")
+            if choice:
+                points = [study.points[point] for point in choice.points]
+                each_repeat = tuning == "validation" and study.needs_validation
+                found = (choice.mean, choice.std, json.dumps(points if each_repeat else points[0]))
+            sizes = (_used_features(study), study.repeats, len(study.points))
+            state = (bool(choice and choice.complete), study.method.status)
+            names = (study.data.name, study.method.name, study.ratio, tuning, metric)
+            yield Best(*names, *found, *sizes, *state)
+
+
+def _trial_rows(results: Results) -> Iterator[tuple]:
+    study = results.study
+    names = (study.data.name, study.method.name, study.method.status)
+    shared = (*names, study.ratio, _used_features(study), study.tuning)
+    points = [json.dumps(point) for point in study.points]
+    for point, repeat, stage, seconds, rounds, error, scored, *scores in sorted(
+        results.rows, key=lambda row: row[:3]
+    ):
+        if (scored or error) and (stage != VALIDATION or study.needs_validation):
+            error = None if scored else error
+            yield (*shared, points[point], repeat, stage, *scores, seconds, rounds, error)
+
+
+def write_summaries(store: Store, studies: Sequence[Study], folder: Path) -> list[Best]:
+    """One study is in memory at a time."""
+    best: list[Best] = []
+
+    def trial_rows() -> Iterator[tuple]:
+        for study in studies:
+            results = Results(store, study)
+            best.extend(_best_rows(results))
+            yield from _trial_rows(results)
+
+    write_csv(folder / "trials.csv", _TRIAL_COLUMNS, trial_rows())
+    write_csv(folder / "best.csv", Best._fields, best)
+    return best

@@ -1,0 +1,64 @@
+"""What runs inside a worker process."""
+
+import os
+import signal
+import threading
+import time
+
+import psutil
+from threadpoolctl import threadpool_limits
+
+from accessmfs.data.dataset import Dataset
+from accessmfs.data.sources import Source
+from accessmfs.data.synthetic import generate
+from accessmfs.evaluation.metrics import evaluate
+from accessmfs.evaluation.mlknn import MLkNN
+from accessmfs.experiment.study import Job, Outcome
+from accessmfs.experiment.trial import Workbench
+from accessmfs.numerics.features import Memo
+from accessmfs.selectors.access_mfs import AccessMFS
+
+_benches = Memo(capacity=1)  # a sweep finishes one data set before it starts the next
+_one_at_a_time = threading.Lock()  # a Dask worker may have several threads
+
+
+def run_job(job: Job, data: Source | Dataset) -> Outcome:
+    def prepare() -> Workbench:
+        loaded = data.fresh_dataset() if isinstance(data, Source) else data
+        return Workbench(loaded, job.study.protocol)
+
+    with _one_at_a_time:
+        try:
+            bench = _benches((job.study.data.checksum, repr(job.study.protocol)), prepare)
+        except Exception as error:
+            return Outcome(error=f"{type(error).__name__}: {error}")
+        return bench.run(job)
+
+
+def use_one_thread() -> None:
+    threadpool_limits(1)
+
+
+def start_local_worker(driver: int) -> None:
+    """Leave Ctrl-C to the driver, and do not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    use_one_thread()
+
+    def exit_with_driver() -> None:
+        try:
+            watched = psutil.Process(driver)
+            while watched.is_running() and watched.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        except psutil.NoSuchProcess:
+            pass
+        os._exit(1)
+
+    threading.Thread(target=exit_with_driver, daemon=True).start()
+
+
+def compile_kernels() -> None:
+    """Fill the kernel cache once, before many workers would each compile for themselves."""
+    data = generate(rows=40, labels=4, informative=4, redundant=0, noise=8, seed=0)
+    X = data.X * (data.X > 1.5)  # sparse enough for the sparse kernels
+    AccessMFS(max_iter=1).fit(X, data.Y)
+    evaluate(data.Y, MLkNN().fit(X, data.Y).predict_proba(X))

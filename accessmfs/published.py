@@ -1,0 +1,31 @@
+"""The figures printed in the paper's Tables 2-5. For display only: nothing is tuned on them."""
+
+import csv
+from functools import cache
+from pathlib import Path
+
+RATIO, N_FEATURES = 0.4, 150  # the tables state no setting; these are from the authors' demo
+DATASETS = (
+    "virusgo", "medical", "langlog", "enron", "slashdot", "recreation", "computer", "science",
+)  # fmt: skip
+BASELINES = (
+    "smile", "fssrdm", "scfs", "leda", "lsmr", "smlfs", "sfam", "smdr_ic", "sfs_bll", "smdr_mrc",
+    "smfs", "sfgr", "lffs", "uafs_bh",
+)  # fmt: skip
+ABLATIONS = ("access_mfs_i", "access_mfs_ii", "access_mfs_iii")
+
+
+@cache
+def figures() -> dict[tuple[int, str, str, str], float]:
+    """By (table, method, data set, metric)."""
+    with Path(__file__).with_name("published_tables.csv").open(encoding="utf-8") as stream:
+        return {
+            (int(row["table"]), row["method"], row["dataset"], row["metric"]): float(row["value"])
+            for row in csv.DictReader(stream)
+        }
+
+
+def figure(method: str, dataset: str, metric: str) -> float | None:
+    """From the first table that has it: Tables 2-3 and 4-5 disagree about Science."""
+    found = (figures().get((table, method, dataset, metric)) for table in (2, 3, 4, 5))
+    return next((value for value in found if value is not None), None)

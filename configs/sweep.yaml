@@ -1,0 +1,29 @@
+defaults:
+  - sweep_schema
+  - _self_
+  - experiment: null
+
+# experiment=NAME starts from a recipe; any key below then overrides it.
+datasets: [synthetic]
+methods: [access_mfs, correlation, all_fea]
+ratios: [0.4]
+n_features: null     # null is 150 (30 on synthetic; half of a narrow file)
+repeats: 5
+tuning: both         # oracle (on the test rows, as in the paper), validation, both or none
+grid: {}             # grid.access_mfs.lam=[1,10] for one method; grid.mu=1 for all that have it
+dataset: {}          # with dataset=file: dataset.path=mail.csv dataset.labels=-6
+curves: {n_features: [], ratios: []}   # also scored at each method's best-AP setting
+seed: 0
+split: random        # or stratified
+scaling: minmax      # or none
+classifier: mlknn    # or binary_relevance, classifier_chain
+mlknn: {k: 15, smoothing: 1.0}
+data_dir: null       # searched before $ACCESSMFS_DATA and the user's cache
+out: outputs/sweep   # holds the store; trials found there are not run again
+dry_run: false       # only count the trials done and left
+workers: null        # null is every usable core
+backend: local       # or dask
+scheduler: null      # for dask: tcp://HOST:PORT
+export_to: null      # only write out's trials to this .jsonl.xz file
+export_ranks: null   # keep just this many features of each ranking in the export
+import_from: null    # only merge an exported file into out
