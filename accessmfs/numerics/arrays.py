@@ -1,5 +1,6 @@
 """Array types and the memory layouts that the kernels expect."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,12 +16,18 @@ CACHE_LINE = 64
 SPARSE_DENSITY = 0.25
 
 
-def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> Array:
-    """Zeros that start on a cache line: a vector load across two lines costs twice as much."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + CACHE_LINE, np.uint8)
+def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> Array:
+    """An array that starts on a cache line: a vector load across two lines costs twice as much."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.empty(size + CACHE_LINE, np.uint8)
     start = -raw.ctypes.data % CACHE_LINE
     return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> Array:
+    zeros = aligned_empty(shape, dtype)
+    zeros.fill(0)
+    return zeros
 
 
 def round_up(count: int, multiple: int) -> int:

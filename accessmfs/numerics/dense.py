@@ -2,9 +2,7 @@
 
 import numpy as np
 from scipy import linalg
-from scipy.linalg import lapack
 
-from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 from accessmfs.numerics.compiled import kernel
 
@@ -17,22 +15,6 @@ def mirror(upper: Array) -> Array:
             for column in range(first, min(first + 32, row)):
                 upper[row, column] = upper[column, row]
     return upper
-
-
-def add_to_diagonal(matrix: Array, values: Array | float) -> Array:
-    matrix.flat[:: len(matrix) + 1] += values
-    return matrix
-
-
-def cholesky_solve(upper: Array, rhs: Array) -> Array:
-    """Solve a positive definite system. `upper` is overwritten."""
-    factor, failed = lapack.dpotrf(upper.T, lower=1, overwrite_a=1, clean=0)
-    if failed:
-        raise InputError(
-            "the linear system is numerically singular. Scale the features to [0, 1], "
-            "or raise the weight of the penalty."
-        )
-    return np.ascontiguousarray(lapack.dpotrs(factor, rhs, lower=1)[0])
 
 
 def largest_eigenvalue(symmetric: Array) -> float:

@@ -19,7 +19,7 @@ from accessmfs.numerics.arrays import (
     to_dense,
 )
 from accessmfs.numerics.dense import mirror
-from accessmfs.numerics.graphs import capped_neighbours, heat_graph
+from accessmfs.numerics.graphs import capped_neighbours, heat_graph, laplacian
 from accessmfs.numerics.neighbours import Neighbours, nearest_neighbours
 from accessmfs.numerics.products import add_sandwich, sparse_times
 from accessmfs.numerics.threads import for_each
@@ -87,7 +87,7 @@ class Features:
         """A fresh copy of the kept columns, not centred."""
         return self.source[:, self.columns]
 
-    def centred_rows(self, rows: Array) -> Array:
+    def centred_rows(self, rows: Array | slice) -> Array:
         return to_dense(self._stored[rows]) - self._shift(None)
 
     def _shift(self, origin: Array | float | None) -> Array:
@@ -105,18 +105,21 @@ class Features:
         product -= np.outer(self._shift(origin), np.ones(self.n) @ F)
         return product
 
-    def add_graph_gram(self, upper: Array, laplacian: Sparse) -> Array:
+    def weighted_mean(self, weights: Array) -> Array:
+        return self._offset + self._stored.T @ weights / weights.sum()
+
+    def add_graph_gram(self, upper: Array, L: Sparse) -> Array:
         """Add X' L X to an upper triangle. L is symmetric, and its zero row sums cancel origins."""
         if self.is_sparse:
-            add_sandwich(upper, self._transposed, laplacian)
+            add_sandwich(upper, self._transposed, L)
             return upper
         for start in range(0, self.n, _DENSE_BLOCK):
             rows = slice(start, start + _DENSE_BLOCK)
-            _add_upper_product(upper, self._stored[rows], laplacian[rows] @ self._stored)
+            _add_upper_product(upper, self._stored[rows], L[rows] @ self._stored)
         return upper
 
-    def graph_gram(self, laplacian: Sparse) -> Array:
-        return mirror(self.add_graph_gram(np.zeros((self.d, self.d)), laplacian))
+    def graph_gram(self, L: Sparse) -> Array:
+        return mirror(self.add_graph_gram(np.zeros((self.d, self.d)), L))
 
     def weighted_gram(self, weights: Array, origin: Array | float | None = None) -> Array:
         """The upper triangle of X' diag(weights) X."""
@@ -138,6 +141,12 @@ class Features:
             return self._stored.power(2).sum(axis=0) - self.n * self._shift(None) ** 2
         return np.einsum("ij,ij->j", self._stored, self._stored)
 
+    @cached_property
+    def spectrum(self) -> tuple[Array, Array]:
+        """Eigenvalues and eigenvectors of `gram`, largest first."""
+        values, vectors = np.linalg.eigh(self.gram)
+        return np.maximum(values[::-1], 0), np.ascontiguousarray(vectors[:, ::-1])
+
     def row_gram(self, weights: Array, origin: Array | float | None = None) -> Array:
         """The upper triangle of X diag(weights) X', for when X has fewer rows than columns."""
         flipped = self.memo(
@@ -155,6 +164,9 @@ class Features:
     def heat_graph(self, k: int) -> Sparse:
         k = capped_neighbours(k, self.n)
         return self.memo(("heat", k), lambda: heat_graph(self.neighbours(k)))
+
+    def heat_laplacian(self, k: int) -> Sparse:
+        return self.memo(("heat Laplacian", k), lambda: laplacian(self.heat_graph(k)))
 
 
 def _add_upper_product(upper: Array, left: Array, right: Array) -> None:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from accessmfs.numerics.arrays import Array, Sparse, plain
+from accessmfs.numerics.arrays import Array, Matrix, Sparse, plain
 from accessmfs.numerics.compiled import kernel
-from accessmfs.numerics.neighbours import Neighbours
+from accessmfs.numerics.neighbour_kernels import squared_distance
+from accessmfs.numerics.neighbours import Neighbours, nearest_neighbours
 from accessmfs.numerics.products import sparse_times
 
 
@@ -101,6 +102,37 @@ def heat_graph(neighbours: Neighbours) -> Sparse:
     bandwidth = max(neighbours.distances.sum() / max(1, neighbours.distances.size), 1e-12)
     graph = edge_matrix(neighbours.indices, np.exp(-neighbours.distances / bandwidth))
     return graph.maximum(graph.T)
+
+
+def tied_neighbour_graph(points: Matrix, k: int) -> Sparse:
+    """Links each row to its k nearest, itself among them, and to all that tie with the last."""
+    n = points.shape[0]
+    k = min(k, n)
+    sources, targets = [], []
+    pending, width = np.arange(n), 2 * k
+    while len(pending):
+        width, unfinished = min(width, n), []
+        for rows in np.array_split(pending, -(-len(pending) * width // 2**21)):
+            indices, distances = nearest_neighbours(points, width, points[rows])
+            linked = distances <= distances[:, k - 1 : k]
+            more = linked[:, -1] & (width < n)
+            linked[more] = False
+            sources.append(rows[np.nonzero(linked)[0]])
+            targets.append(indices[linked])
+            unfinished.append(rows[more])
+        pending, width = np.concatenate(unfinished), 4 * width
+    edges = (np.concatenate(sources), np.concatenate(targets))
+    return sparse.csr_array((np.ones(len(edges[0])), edges), (n, n))
+
+
+@kernel
+def edge_squares(indices: Array, values: Array) -> Array:
+    """The squared distance between the rows of `values` at the two ends of each edge."""
+    squares = np.empty(indices.shape)
+    for row in range(len(indices)):
+        for edge in range(indices.shape[1]):
+            squares[row, edge] = squared_distance(values, row, values, indices[row, edge])
+    return squares
 
 
 def laplacian(graph: Sparse) -> Sparse:

@@ -30,7 +30,7 @@ def centred_squares(points: Array, centre: Array) -> Array:
     squares = np.empty(len(points))
     origin = centre.reshape(1, -1)
     for row in range(len(points)):
-        squares[row] = _distance(points, row, origin, 0)
+        squares[row] = squared_distance(points, row, origin, 0)
     return squares
 
 
@@ -41,7 +41,9 @@ def first_copies(points: Array, order: Array, squares: Array, most: int) -> Arra
     copies = 1
     for position in range(1, len(order)):
         row, before = order[position], order[position - 1]
-        same = squares[row] == squares[before] and _distance(points, row, points, before) == 0
+        same = (
+            squares[row] == squares[before] and squared_distance(points, row, points, before) == 0
+        )
         copies = copies + 1 if same else 1
         keep[position] = copies <= most
     return order[keep]
@@ -58,7 +60,7 @@ def pack_panels(
 
 
 @inline
-def _distance(queries: Array, query: int, points: Array, point: int) -> float:
+def squared_distance(queries: Array, query: int, points: Array, point: int) -> float:
     width = points.shape[1]
     whole = width - width % DOUBLES
     sums = splat(0.0)
@@ -223,7 +225,7 @@ def search_blocks(
             query = rows[row]
             for place in range(listed):  # measured first, so that the memory reads overlap
                 index = order[min(shortlist[place], len(order) - 1)]
-                measured[place] = _distance(query_points, query, points, index)
+                measured[place] = squared_distance(query_points, query, points, index)
             for place in range(listed):
                 position = shortlist[place]
                 if position < len(order) and not (skip_self and order[position] == query):

@@ -26,6 +26,7 @@ def _register_bytes() -> int:
 # Double precision has one width everywhere, so that sums round alike on every machine.
 DOUBLES = 8
 SINGLES = _register_bytes() // 4
+HAS_WIDE_REGISTERS = SINGLES == 2 * DOUBLES
 
 
 class Vector(types.Type):
@@ -171,3 +172,13 @@ _define_operator(operator.add, "fadd")
 _define_operator(operator.sub, "fsub")
 _define_operator(operator.mul, "fmul")
 _define_operator(operator.truediv, "fdiv")
+
+
+@intrinsic
+def _negated(_: Any, value: Any) -> Any:
+    return value(value), lambda context, builder, signature, args: builder.fneg(args[0])
+
+
+@overload(operator.neg, strict=False)
+def _negate(value: Any) -> Any:
+    return (lambda value: _negated(value)) if isinstance(value, Vector) else None

@@ -1,0 +1,51 @@
+"""Every feature selector. They share the interface of `Selector`."""
+
+from accessmfs.selectors.access_mfs import AccessMFS
+from accessmfs.selectors.base import Selector
+from accessmfs.selectors.baselines.fssrdm import FSSRDM
+from accessmfs.selectors.baselines.leda import LEDA
+from accessmfs.selectors.baselines.lffs import LFFS
+from accessmfs.selectors.baselines.lsmr import LSMR
+from accessmfs.selectors.baselines.scfs import SCFS
+from accessmfs.selectors.baselines.sfam import SFAM
+from accessmfs.selectors.baselines.sfgr import SFGR
+from accessmfs.selectors.baselines.sfs_bll import SFSBLL
+from accessmfs.selectors.baselines.smdr_ic import SMDRIC
+from accessmfs.selectors.baselines.smdr_mrc import SMDRMRC
+from accessmfs.selectors.baselines.smfs import SMFS
+from accessmfs.selectors.baselines.smile import SMILE
+from accessmfs.selectors.baselines.smlfs import SMLFS
+from accessmfs.selectors.baselines.uafs_bh import UAFSBH
+from accessmfs.selectors.reference import (
+    AllFeatures,
+    ChiSquared,
+    Correlation,
+    MutualInformation,
+    RandomRanking,
+    Variance,
+)
+
+__all__ = [
+    "FSSRDM",
+    "LEDA",
+    "LFFS",
+    "LSMR",
+    "SCFS",
+    "SFAM",
+    "SFGR",
+    "SFSBLL",
+    "SMDRIC",
+    "SMDRMRC",
+    "SMFS",
+    "SMILE",
+    "SMLFS",
+    "UAFSBH",
+    "AccessMFS",
+    "AllFeatures",
+    "ChiSquared",
+    "Correlation",
+    "MutualInformation",
+    "RandomRanking",
+    "Selector",
+    "Variance",
+]

@@ -19,6 +19,7 @@ from sklearn.utils import check_array
 
 from accessmfs.errors import InputError, Note, check_choice
 from accessmfs.numerics.arrays import Array, row_norms, row_squares, squared_norm
+from accessmfs.numerics.regression import reweighting
 from accessmfs.numerics.threads import own_threads
 from accessmfs.selectors import access_steps as steps
 from accessmfs.selectors.base import BuiltInSelector
@@ -130,7 +131,7 @@ class AccessMFS(BuiltInSelector):
 
         for _ in range(self.max_iter):
             W = steps.update_weights(model, F, instances, D, self.max_inner_iter, self.tol)
-            XW, D = X.times(W), steps.reweighting(W)
+            XW, D = X.times(W), reweighting(W, steps.EPS)
             F = steps.propagate_labels(model, XW, instances, labels, F)
             instances = steps.learn_instance_graph(model, XW, F)
             labels = steps.learn_label_graph(model, F)

@@ -7,13 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from accessmfs.numerics.arrays import Array, Sparse, centred, row_squares, squared_norm
+from accessmfs.numerics.cholesky import cholesky_solve
 from accessmfs.numerics.constrained import conjugate_gradients, constrained_maximiser
-from accessmfs.numerics.dense import add_to_diagonal, cholesky_solve
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graph_solve import solve_on_graph
 from accessmfs.numerics.graphs import adaptive_graph, capped_neighbours, edge_laplacian
 from accessmfs.numerics.neighbours import nearest_neighbours
 from accessmfs.numerics.products import sparse_times
+from accessmfs.numerics.regression import reweighting
 
 EPS = 2.0**-52
 _LABEL_TOLERANCE = 1e-8
@@ -42,11 +43,6 @@ class Graph(NamedTuple):
     penalty: float  # its terms of the objective, before theta or mu
 
 
-def reweighting(W: Array) -> Array:
-    """The diagonal of D."""
-    return 0.5 / np.sqrt(row_squares(W) + EPS)
-
-
 def update_weights(
     model: Model, F: Array, instances: Graph | None, D: Array, max_iter: int = 1, tol: float = 0.0
 ) -> Array:
@@ -56,7 +52,7 @@ def update_weights(
     smoothing = None if instances is None else model.theta * instances.laplacian
     scatter = X.scatter * (1 if instances is None else 1 + model.theta)
     if not model.iterative:
-        fixed = X.gram.copy() if smoothing is None else X.add_graph_gram(X.gram.copy(), smoothing)
+        fixed = X.gram if smoothing is None else X.add_graph_gram(X.gram.copy(), smoothing)
     noise: list[Array] = []
 
     def draw() -> Array:  # once a step, so that the inner loop can settle
@@ -73,14 +69,13 @@ def update_weights(
     def solve(rhs: Array) -> Array:
         if model.iterative:
             return conjugate_gradients(apply, scatter + model.lam * D, rhs)
-        R = add_to_diagonal(fixed if max_iter == 1 else fixed.copy(), model.lam * D)
-        return cholesky_solve(R, rhs)
+        return cholesky_solve(fixed, model.lam * D, rhs)
 
     if max_iter > 1:
         D = np.ones(X.d)
     W = constrained_maximiser(M, solve, np.sqrt(scatter + model.lam * D), draw)
     for _ in range(max_iter - 1):
-        previous, D = W, reweighting(W)
+        previous, D = W, reweighting(W, EPS)
         W = constrained_maximiser(M, solve, np.sqrt(scatter + model.lam * D), draw)
         if squared_norm(W - previous) < tol**2 * squared_norm(previous):
             break

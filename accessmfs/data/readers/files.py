@@ -1,8 +1,12 @@
 """Reading the catalogue's ARFF and MATLAB files."""
 
 import re
-import arff, numpy as np, scipy.io
+
+import arff
+import numpy as np
+import scipy.io
 from scipy import sparse
+
 from accessmfs.data.dataset import Dataset
 
 

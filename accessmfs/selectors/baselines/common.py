@@ -1,0 +1,97 @@
+"""What several baselines share."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from accessmfs.numerics.arrays import Array, Sparse, column_means
+from accessmfs.numerics.dense import thin_svd
+from accessmfs.numerics.features import Features
+from accessmfs.numerics.graph_solve import solve_on_graph
+from accessmfs.numerics.graphs import propagate, tied_neighbour_graph
+from accessmfs.numerics.regression import ridge
+from accessmfs.selectors.base import BuiltInSelector
+from accessmfs.selectors.problem import Problem
+
+Iterates = Iterator[tuple[Array, float]]  # W and the objective, after each iteration
+RELEASED_EPS = 2.2e-16  # smooths the l2,1 norm in the programs of SFS-BLL and UAFS-BH
+_SMDR_NEIGHBOURS, _SMDR_RETENTION, _SMDR_WHITENING = 10, 0.99, 0.5
+
+
+class Baseline(BuiltInSelector):
+    """An iterative method also sets `n_iter_`, and `objective_` if it tracks one."""
+
+    status = "reconstruction"
+
+    def _settle(
+        self, iterates: Iterates, max_iter: int, rtol: float = 1e-4, atol: float = 0
+    ) -> Array:
+        """Iterate until the objective stops changing, and return the last W."""
+        history: list[float] = []
+        for W, value in islice(iterates, max_iter):  # noqa: B007
+            history.append(float(value))
+            if len(history) > 1:
+                before = history[-2]
+                if abs(before - value) <= atol + rtol * max(abs(before), 1e-12):
+                    break
+        self.objective_, self.n_iter_ = np.array(history), len(history)
+        return W
+
+
+def warm_start(problem: Problem) -> tuple[Array, Array]:
+    """W from ridge regression on the labelled rows, and F with its clipped predictions."""
+
+    def compute() -> tuple[Array, Array]:
+        X_l = problem.labelled_features
+        W = ridge(X_l, 1.0, problem.Y_l - column_means(problem.Y_l))
+        F = np.clip(problem.features.times(W, X_l.mean) + column_means(problem.Y_l), 0, 1)
+        F[problem.labelled] = problem.Y_l
+        return W, F
+
+    W, F = problem.memo("warm start", compute)
+    return W, F.copy()
+
+
+class FreeRows(NamedTuple):
+    """A graph matrix split for updating the unlabelled rows while the labelled ones stay fixed."""
+
+    rows: Array
+    among: Sparse  # its block of unlabelled rows and columns
+    pull: Array  # its unlabelled rows times Y
+
+    @classmethod
+    def of(cls, matrix: Sparse, problem: Problem) -> "FreeRows":
+        rows = problem.unlabelled
+        return cls(rows, matrix[rows][:, rows], matrix[rows] @ problem.Y)
+
+    def smooth(self, F: Array, targets: Array, weights: Array, alpha: float) -> None:
+        """For a Laplacian, minimise sum_i o_i ||f_i - t_i||^2 + alpha tr(F' L F), in place."""
+        if len(rows := self.rows):
+            rhs = weights[rows, None] * targets[rows] - alpha * self.pull
+            F[rows] = solve_on_graph(self.among, alpha, weights[rows], rhs, F[rows])
+
+
+def smdr_graph(X: Features) -> Sparse:
+    return X.memo("SMDR graph", lambda: tied_neighbour_graph(X.source, _SMDR_NEIGHBOURS))
+
+
+def smdr_target(problem: Problem) -> Array:
+    """The regression target Z of both SMDR methods: a whitened projection toward spread labels."""
+
+    def compute() -> Array:
+        X, free = problem.features, problem.unlabelled
+        F = propagate(smdr_graph(X), problem.labelled, problem.Y, _SMDR_RETENTION)
+        F[free] = F[free] @ problem.label_cosines
+        values, vectors = X.spectrum
+        gains = (_SMDR_WHITENING * values + 1 - _SMDR_WHITENING)[:, None] ** -0.5
+
+        def whiten(matrix: Array) -> Array:
+            return vectors @ (gains * (vectors.T @ matrix))
+
+        directions, sizes, _ = thin_svd(whiten(X.transposed_times(F)))
+        rank = np.count_nonzero(sizes > 1e-10 * sizes[0])
+        return X.times(whiten(directions[:, : max(1, min(F.shape[1] - 1, rank))]))
+
+    return problem.memo("SMDR target", compute)

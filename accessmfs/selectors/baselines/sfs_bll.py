@@ -1,0 +1,102 @@
+"""SFS-BLL. The updates follow the authors' code; the parameters and the score are our choice.
+
+Shi, Zhu, Li, Cheng and Liu, "Binary label learning for semi-supervised feature selection",
+IEEE TKDE 35(3) (2023) 2299-2312.
+
+    J = tr(F' L F) + alpha ||F_l - Y_l||^2 / 2
+        + beta (sum_i o_i ||x_i W - f_i||^2 + lam ||W||_21)
+
+with F equal to binary codes B. The updates do not minimise J exactly. X is not centred.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from accessmfs.numerics.arrays import (
+    Array,
+    Sparse,
+    row_norms,
+)
+from accessmfs.numerics.features import Features
+from accessmfs.numerics.graph_solve import solve_on_graph
+from accessmfs.numerics.graphs import (
+    capped_neighbours,
+    edge_matrix,
+    laplacian,
+    safe_inverse,
+)
+from accessmfs.numerics.regression import (
+    heaviside,
+    reweighting,
+    ridge,
+)
+from accessmfs.selectors.baselines.common import (
+    RELEASED_EPS,
+    Baseline,
+)
+from accessmfs.selectors.problem import Problem
+
+
+class SFSBLL(Baseline):
+    """Sparse regression on binary codes learned from a random start."""
+
+    status = "authors_code"
+    caveat = (
+        "Its code cuts 0/1 codes at 0, not 1/2, from a random start; with parameters near 1 "
+        "it can be no better than random."
+    )
+    _positive = ("lam", "rho")
+    _non_negative = ("alpha", "beta")
+    _counts = ("k", "max_iter")
+
+    def __init__(
+        self,
+        n_features: int | None = None,
+        *,
+        k: int = 10,
+        alpha: float = 10000.0,
+        beta: float = 0.001,
+        lam: float = 10000.0,
+        rho: float = 1.0,
+        max_iter: int = 20,
+        random_state: Any = 0,
+    ) -> None:
+        self.n_features = n_features
+        self.k = k
+        self.alpha = alpha
+        self.beta = beta
+        self.lam = lam
+        self.rho = rho
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _score(self, problem: Problem) -> Array:
+        X, anchored = problem.features, self.alpha * problem.Y
+        L = X.memo(("SFS-BLL", self.k), lambda: self._laplacian(X))
+        B = F = self._rng.randint(2, size=anchored.shape).astype(np.float64)
+        W, G, o = np.zeros((X.d, B.shape[1])), np.zeros_like(B), np.ones(X.n)
+        for _ in range(self.max_iter):
+            W = ridge(X, self.lam * reweighting(W, RELEASED_EPS), B, weights=o, origin=0.0)
+            G += self.rho * (B - F)
+            XW = X.times(W, origin=0.0)
+            errors = np.maximum(row_norms(XW - B), 1e-8)
+            o = errors.sum() / errors
+            B = heaviside(anchored + self.rho * F - G)
+            diagonal = self.rho + self.alpha * problem.labelled + 2 * self.beta * o
+            rhs = self.rho * B + G + anchored + 2 * self.beta * o[:, None] * XW
+            F = solve_on_graph(L, 2.0, diagonal, rhs, F)
+        self.n_iter_ = self.max_iter
+        return row_norms(W)
+
+    def _laplacian(self, X: Features) -> Sparse:
+        indices = X.neighbours(capped_neighbours(self.k, X.n)).indices
+        rows = X.values()
+        inverse_norms = safe_inverse(np.sqrt((rows * rows).sum(axis=1)))
+        weights = np.zeros(indices.shape)
+        for edge, others in enumerate(indices.T):
+            weights[:, edge] = (
+                (rows * rows[others]).sum(axis=1) * inverse_norms * inverse_norms[others]
+            )
+        graph = edge_matrix(indices, np.maximum(weights, 0))
+        return laplacian(graph.maximum(graph.T))

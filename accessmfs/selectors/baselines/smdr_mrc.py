@@ -1,0 +1,125 @@
+"""SMDR-MRC. The updates follow the authors' code; the defaults and the score are our choice.
+
+Li, Zhou, Li, Jia and Shang, "Semi-supervised multi-label dimensionality reduction learning
+based on minimizing redundant correlation of specific and common features", Knowledge-Based
+Systems 294 (2024).
+
+    J = ||Xc (W + M) - Z||^2 / 2 + alpha ||W||_1 + beta ||M||_21
+        + gamma (tr(W Lz W') + tr(M Lz M')) / 2
+        + lam1 tr((W + M)' K (W + M)) / 2 + lam2 ||W' M||^2 / 2
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+
+from accessmfs.numerics.arrays import (
+    Array,
+    row_norms,
+    squared_norm,
+)
+from accessmfs.numerics.features import Features
+from accessmfs.numerics.graphs import (
+    cosines,
+    dense_laplacian,
+    laplacian,
+    safe_inverse,
+)
+from accessmfs.numerics.products import sparse_times
+from accessmfs.numerics.regression import (
+    next_momentum,
+    ridge,
+)
+from accessmfs.selectors.baselines.common import (
+    Baseline,
+    Iterates,
+    smdr_graph,
+    smdr_target,
+)
+from accessmfs.selectors.problem import Problem
+
+_MAX_ITER = 50  # the steps are short, so this cap is part of the method
+
+
+class SMDRMRC(Baseline):
+    """Regression split into label-specific weights W and common weights M."""
+
+    status = "authors_code"
+    _square_matrices = 8
+    _positive = ("alpha",)
+    _non_negative = ("beta", "gamma", "lam1", "lam2")
+
+    def __init__(
+        self,
+        n_features: int | None = None,
+        *,
+        alpha: float = 0.01,
+        beta: float = 0.01,
+        gamma: float = 0.01,
+        lam1: float = 0.1,
+        lam2: float = 0.0001,
+    ) -> None:
+        self.n_features = n_features
+        self.alpha = alpha
+        self.beta = beta
+        self.gamma = gamma
+        self.lam1 = lam1
+        self.lam2 = lam2
+
+    def _score(self, problem: Problem) -> Array:
+        return row_norms(self._settle(self._iterate(problem), _MAX_ITER, rtol=0, atol=0.001))
+
+    def _iterate(self, problem: Problem) -> Iterates:
+        X, Z = problem.features, smdr_target(problem)
+        A, B, K = X.gram, X.transposed_times(Z), X.memo("SMDR-MRC", lambda: _graph_product(X))
+        Lz = self.gamma * dense_laplacian(np.abs(cosines(Z.T @ Z)))
+        W = M = W_old = M_old = ridge(X, 3.0, Z)
+        nu, lipschitz = self._step_sizes(X, Lz, M)
+        E = linalg.lu_factor(np.eye(X.d) + self.lam1 / lipschitz * K, check_finite=False)
+        fitted = fitted_old = A @ (W + M)
+        t = t_old = 1.0
+        while True:
+            h = (t_old - 1) / t
+            Wv, Mv = W + h * (W - W_old), M + h * (M - M_old)
+            C = fitted + h * (fitted - fitted_old) - B
+            Wg = Wv - (C + Wv @ Lz + self.alpha * np.clip(self.alpha * Wv / nu, -1, 1)) / lipschitz
+            Mg = Mv - (C + Mv @ Lz + self.beta * _inverse_norms(M)[:, None] * Mv) / lipschitz
+            t, t_old, W_old, M_old = next_momentum(t), t, W, M
+            W = _coupled_solve(E, self.lam2 / lipschitz, M, Wg)
+            M = _coupled_solve(E, self.lam2 / lipschitz, W, Mg)
+            both = W + M
+            fitted, fitted_old = A @ both, fitted
+            smooth = np.vdot(both, fitted - 2 * B + self.lam1 * (K @ both)) + squared_norm(Z)
+            smooth += np.vdot(W, W @ Lz) + np.vdot(M, M @ Lz) + self.lam2 * squared_norm(W.T @ M)
+            yield both, smooth / 2 + self.alpha * np.abs(W).sum() + self.beta * row_norms(M).sum()
+
+    def _step_sizes(self, X: Features, Lz: Array, M: Array) -> tuple[float, float]:
+        """The smoothing of the l1 term, and the bound on the curvature. Lz includes gamma."""
+        label_term = 6 * np.linalg.norm(Lz, 2) ** 2 / self.gamma if self.gamma else 0.0
+        common_term = 4 * self.beta * _inverse_norms(M).max() ** 2
+        bound = np.sqrt(8 * (X.spectrum[0][0] ** 2 + label_term) + common_term)
+        spread = X.d * np.sqrt(self.alpha / 2)
+        nu = 0.01 * np.sqrt(2 * self.alpha) / (spread + np.sqrt(spread**2 + 0.01 * bound))
+        return nu, bound + self.alpha * X.d / nu
+
+
+def _inverse_norms(M: Array) -> Array:
+    norms = row_norms(M)
+    return safe_inverse(np.where(norms < 1e-12, 0, norms))
+
+
+def _graph_product(X: Features) -> Array:
+    """Xc' Lap(G) Xc for the directed graph G, so not symmetric. Made in slices of columns."""
+    L, identity = laplacian(smdr_graph(X)), np.eye(X.d)
+    slices = (X.times(identity[:, start : start + 128]) for start in range(0, X.d, 128))
+    return np.hstack([X.transposed_times(sparse_times(L, columns)) for columns in slices])
+
+
+def _coupled_solve(E: Any, q: float, other: Array, goal: Array) -> Array:
+    """Solve (E + q O O') V = goal - (E - I) O by Woodbury's identity, from E's LU factors."""
+    solved = linalg.lu_solve(E, np.hstack([goal, other]), check_finite=False)
+    plain, through = np.hsplit(solved, 2)
+    plain = plain + through - other
+    small = np.eye(other.shape[1]) + q * other.T @ through
+    return plain - q * through @ np.linalg.solve(small, other.T @ plain)

@@ -1,0 +1,97 @@
+"""UAFS-BH. The updates follow the authors' code; the parameters are our choice.
+
+Shi, Zhu, Li, Zhang and Chang, "Unsupervised adaptive feature selection with binary hashing",
+IEEE TIP 32 (2023) 838-853.
+
+    J = sum_ik (||x_i - x_k||^2 G_ik + sigma G_ik^2) + mu tr(B' L B)
+        + alpha (||X W - B||^2 + beta ||W||_21)
+
+It is unsupervised. X must not be centred: the codes B end constant, and W would vanish.
+"""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from accessmfs.errors import Note
+from accessmfs.numerics.arrays import (
+    Array,
+    row_norms,
+)
+from accessmfs.numerics.graphs import (
+    adaptive_graph,
+    capped_neighbours,
+    edge_laplacian,
+    edge_squares,
+)
+from accessmfs.numerics.products import sparse_times
+from accessmfs.numerics.regression import (
+    heaviside,
+    reweighting,
+    ridge,
+    simplex_projection,
+)
+from accessmfs.selectors.baselines.common import (
+    RELEASED_EPS,
+    Baseline,
+)
+from accessmfs.selectors.problem import Problem
+
+
+class UAFSBH(Baseline):
+    """Sparse regression on `m`-bit hash codes (None: one a label). Sets `share_of_ones_`."""
+
+    status = "authors_code"
+    caveat = (
+        "Its code cuts 0/1 codes at 0, so they end as all ones, and the ranking is that of a "
+        "sparse regression of a constant on X."
+    )
+    _positive = ("beta", "lam", "rho")
+    _non_negative = ("alpha", "mu")
+    _counts = ("k", "max_iter")
+    _optional_counts = ("m",)
+
+    def __init__(
+        self,
+        n_features: int | None = None,
+        *,
+        k: int = 10,
+        m: int | None = None,
+        alpha: float = 1.0,
+        beta: float = 1.0,
+        mu: float = 1.0,
+        lam: float = 1.0,
+        rho: float = 1.1,
+        max_iter: int = 50,
+        random_state: Any = 0,
+    ) -> None:
+        self.n_features = n_features
+        self.k = k
+        self.m = m
+        self.alpha = alpha
+        self.beta = beta
+        self.mu = mu
+        self.lam = lam
+        self.rho = rho
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _score(self, problem: Problem) -> Array:
+        X, bits = problem.features, self.m or problem.Y.shape[1]
+        graph = adaptive_graph(*X.neighbours(capped_neighbours(self.k, X.n) + 1))
+        sigma = max(graph.spreads.mean() / 2, 1e-12)
+        W = self._rng.standard_normal((X.source.shape[1], bits))[X.columns]
+        B, Z = self._rng.randint(2, size=(2, X.n, bits)).astype(np.float64)
+        M, lam = B - Z, self.lam
+        for _ in range(self.max_iter):
+            costs = graph.costs + self.mu / 2 * edge_squares(graph.indices, B)
+            L = self.mu * edge_laplacian(graph.indices, simplex_projection(-costs / (2 * sigma)))
+            W = ridge(X, self.beta * reweighting(W, RELEASED_EPS), B, origin=0.0)
+            Z = heaviside(lam * B - sparse_times(L, B) + M)
+            M += lam * (B - Z)
+            lam *= self.rho
+            B = heaviside(X.times(2 * self.alpha * W, 0.0) - sparse_times(L, Z) + lam * Z - M)
+        self.n_iter_, self.share_of_ones_ = self.max_iter, float(B.mean())
+        warnings.warn(f"UAFS-BH's codes ended {self.share_of_ones_:.0%} ones.", Note, stacklevel=2)
+        return row_norms(W)

@@ -1,0 +1,3 @@
+_target_: accessmfs.selectors.AllFeatures
+title: All-Fea
+grid: {}

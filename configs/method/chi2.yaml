@@ -1,0 +1,3 @@
+_target_: accessmfs.selectors.ChiSquared
+title: Chi-squared
+grid: {}

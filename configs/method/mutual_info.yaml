@@ -1,0 +1,3 @@
+_target_: accessmfs.selectors.MutualInformation
+title: Mutual information
+grid: {}

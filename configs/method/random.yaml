@@ -1,0 +1,3 @@
+_target_: accessmfs.selectors.RandomRanking
+title: Random
+grid: {}

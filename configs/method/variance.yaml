@@ -1,0 +1,3 @@
+_target_: accessmfs.selectors.Variance
+title: Variance
+grid: {}
