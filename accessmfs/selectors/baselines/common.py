@@ -92,6 +92,9 @@ def smdr_target(problem: Problem) -> Array:
 
         directions, sizes, _ = thin_svd(whiten(X.transposed_times(F)))
         rank = np.count_nonzero(sizes > 1e-10 * sizes[0])
-        return X.times(whiten(directions[:, : max(1, min(F.shape[1] - 1, rank))]))
+        P = directions[:, : max(1, min(F.shape[1] - 1, rank))]
+        # An SVD leaves signs open, and SMDR-MRC's label term depends on them.
+        signs = np.sign(P[np.abs(P).argmax(axis=0), np.arange(P.shape[1])])
+        return X.times(whiten(P * signs))
 
     return problem.memo("SMDR target", compute)

@@ -1,0 +1,89 @@
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from accessmfs.cli.entry import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+# Resolved now, because tests change directory.
+DATA = Path(os.environ["ACCESSMFS_DATA"]).resolve() if os.environ.get("ACCESSMFS_DATA") else None
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    """Each test works in its own folder, and can download from nothing but loopback."""
+    import pooch
+
+    monkeypatch.chdir(tmp_path)
+    if DATA:
+        monkeypatch.setenv("ACCESSMFS_DATA", str(DATA))
+    monkeypatch.setattr("accessmfs.data.download.cache_dir", lambda: tmp_path / "cache")
+    retrieve = pooch.retrieve
+
+    def loopback_only(url, *args, **kwargs):
+        assert url.startswith("http://127.0.0.1:"), f"a test tried to download {url}"
+        return retrieve(url, *args, **kwargs)
+
+    monkeypatch.setattr(pooch, "retrieve", loopback_only)
+
+
+def require(available, reason):
+    """Skip for a user who lacks something; fail in CI, where nothing may be skipped."""
+    if not available:
+        (pytest.fail if os.environ.get("ACCESSMFS_REQUIRE_ALL") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def needs():
+    return require
+
+
+def _folder(name, marker):
+    folder = DATA and (DATA if name == "data" else DATA.parent / name)
+    where = "ACCESSMFS_DATA" if name == "data" else f"{name}/ beside ACCESSMFS_DATA"
+    require(folder and (folder / marker).is_file(), f"needs the reference files in {where}")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    return _folder("data", "enron.arff")
+
+
+@pytest.fixture(scope="session")
+def golden():
+    return _folder("golden", "released_solver.npz")
+
+
+@pytest.fixture(scope="session")
+def formats():
+    return _folder("formats", "SOURCES.csv")
+
+
+class Finished(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command in this process: cli("run", "ratio=0.2")."""
+
+    def run(command, *arguments):
+        status = main(command, [str(argument) for argument in arguments])
+        return Finished(status, *capsys.readouterr())
+
+    return run
