@@ -48,6 +48,9 @@ def to_csr(matrix: Matrix) -> Sparse:
     result = sparse.csr_array(matrix, dtype=np.float64, copy=True)
     result.sum_duplicates()
     result.eliminate_zeros()
+    if max(result.nnz, *result.shape) < 2**31:  # scikit-learn and the kernels want 32 bits
+        result.indices = result.indices.astype(np.int32, copy=False)
+        result.indptr = result.indptr.astype(np.int32, copy=False)
     return result
 
 

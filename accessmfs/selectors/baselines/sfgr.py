@@ -109,9 +109,7 @@ class SFGR(Baseline):
         return np.array(constraint) / np.sqrt(variance), np.array(locality) / np.sqrt(variance)
 
     def _cluster(self, X: Features, seed: int) -> Array:
-        points = X.values()
-        if X.is_sparse:
-            points = sparse.csr_matrix(points)  # narrows the indices to the 32 bits that it needs
+        points = to_csr(X.values()) if X.is_sparse else X.values()
         with warnings.catch_warnings(), threadpool_limits(1):
             warnings.simplefilter("ignore", ConvergenceWarning)  # fewer distinct rows than clusters
             return KMeans(min(self.g, X.n), n_init=3, random_state=seed).fit_predict(points)
