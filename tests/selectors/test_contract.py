@@ -78,6 +78,14 @@ def test_same_bits_for_dense_sparse_and_any_thread_count(Class, density):
 
 
 @every_selector
+def test_accepts_64_bit_sparse_indices(Class):
+    X, Y = make_problem(density=0.1)
+    wide = sparse.csr_array(X)
+    wide.indices, wide.indptr = wide.indices.astype(np.int64), wide.indptr.astype(np.int64)
+    np.testing.assert_array_equal(Class().fit(wide, Y).scores_, Class().fit(X, Y).scores_)
+
+
+@every_selector
 def test_constant_columns_rank_last(Class):
     X, Y = make_problem()
     X[:, 0], X[:, 7] = 3.0, 0.0

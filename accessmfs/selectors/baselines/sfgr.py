@@ -14,7 +14,6 @@ import warnings
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_limits
@@ -23,6 +22,7 @@ from accessmfs.numerics.arrays import (
     Array,
     Sparse,
     row_squares,
+    to_csr,
 )
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graphs import (

@@ -1,0 +1,152 @@
+"""Working out a text table's delimiter, title lines and header."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
+
+from accessmfs.data.readers.numbers import MISSING_NUMBERS, parse_number
+from accessmfs.data.readers.options import ReadOptions
+from accessmfs.data.readers.raw import lines_of
+from accessmfs.data.readers.table import TRUTH
+from accessmfs.errors import InputError
+
+Row = tuple[int, list[str]]  # a line number and the cells that start there
+_DELIMITERS = "\t;|,"  # the comma last: with decimal commas, it also splits lines evenly
+_SAMPLE_ROWS = 60
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+
+
+class Layout(NamedTuple):
+    delimiter: str
+    first_line: int  # of the data
+    width: int
+    names: list[str] | None
+
+
+def rows_of(text: str, delimiter: str, first_line: int, source: str) -> Iterator[Row]:
+    """The rows that have something in them."""
+    lines = islice(lines_of(text), first_line - 1, None)
+    # Spaces after a closing quote are harmless, but the strict parser refuses them.
+    spaces = re.compile(f'(?<=[^"]") +(?={re.escape(delimiter)}|$)')
+    if delimiter == " ":
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    else:
+        lines = (spaces.sub("", line) if '" ' in line else line for line in lines)
+    csv.field_size_limit(max(csv.field_size_limit(), 2**30))
+    reader, number = (
+        csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True),
+        first_line,
+    )
+    try:
+        for cells in reader:
+            if any(cell.strip() for cell in cells):
+                yield number, cells
+            number = first_line + reader.line_num
+    except csv.Error as error:
+        raise InputError(
+            f"{source}, line {number}: a quoted cell is not closed properly ({error}). "
+            'Inside quotes, a quote is written "".'
+        ) from None
+
+
+def find_layout(text: str, source: str, options: ReadOptions, notes: list[str]) -> Layout:
+    start, delimiter = 1 + (options.skip_rows or 0), options.delimiter
+    if hint := _EXCEL_HINT.match(text):
+        start, delimiter = max(start, 2), delimiter or hint[1]
+    delimiter = delimiter or _guess_delimiter(text, start)
+    sample = list(islice(rows_of(text, delimiter, start, source), _SAMPLE_ROWS))
+    if not sample:
+        raise InputError(f"{source} has no rows.")
+    width = _usual_width(sample)
+    if width < 2:
+        raise InputError(f"{source} seems to have one column. Name its separator with delimiter=.")
+    while options.skip_rows is None and len(sample) > 1 and _is_title(sample, width):
+        notes.append(f"line {sample.pop(0)[0]} is skipped as a title; skip_rows= overrides that.")
+    number, first = sample[0]
+    has_header = _has_header(sample, source) if options.header is None else options.header
+    if not has_header:
+        if options.header is None:
+            notes.append("no header was found, so columns are named column_1, column_2 and so on.")
+        return Layout(delimiter, number, width, None)
+    if len(sample) < 2:
+        raise InputError(f"{source} has a header and no rows.")
+    names = [first[0].removeprefix("# "), *first[1:]]
+    if len(names) == width - 1 and all(cells[-1].strip() for _, cells in sample[1:]):
+        if any(_kind(cells[0]) != "text" and not cells[0].isdigit() for _, cells in sample[1:]):
+            raise InputError(f"{source}, line {number}: {len(names)} names for {width} columns.")
+        names.insert(0, "")  # R leaves the column of row names unnamed
+    return Layout(delimiter, sample[1][0], len(names), names)
+
+
+def _usual_width(sample: list[Row]) -> int:
+    counts = Counter(len(cells) for _, cells in sample)
+    return max(counts, key=lambda width: (counts[width], width))
+
+
+def _guess_delimiter(text: str, start: int) -> str:
+    def evenness(delimiter: str) -> float:
+        sample: list[Row] = []
+        with suppress(InputError):  # it is reported if this delimiter wins
+            sample.extend(islice(rows_of(text, delimiter, start, ""), _SAMPLE_ROWS))
+        if not sample or (width := _usual_width(sample)) < 2:
+            return 0
+        share = sum(len(cells) == width for _, cells in sample) / len(sample)
+        return share * (0.7 if delimiter == "," else 1)
+
+    best = max(_DELIMITERS, key=evenness)
+    return best if evenness(best) else " " if evenness(" ") else ","
+
+
+def _kind(cell: str) -> str:
+    folded = cell.strip().casefold()
+    if folded in MISSING_NUMBERS:
+        return "missing"
+    if any(parse_number(cell, decimal) is not None for decimal in ".,"):
+        return "number"
+    return "truth" if folded in TRUTH else "text"
+
+
+def _is_title(sample: list[Row], width: int) -> bool:
+    """A line of words above the table, much shorter than its rows."""
+    cells = sample[0][1]
+    filled = [cell for cell in cells if cell.strip()]
+    if _kind(filled[0]) != "text":
+        return False
+    if len(filled) == 1 and (width > 2 or len(cells) < width):
+        return True
+    next_is_words = all(_kind(cell) != "number" for cell in sample[1][1])
+    return next_is_words and (len(cells) != width or 2 * len(filled) <= width)
+
+
+def _has_header(sample: list[Row], source: str) -> bool:
+    (number, first), body = sample[0], [cells for _, cells in sample[1:]]
+    counting = [cell.strip() for cell in first[not first[0] :]]
+    if len(counting) > 3 and counting == [str(index) for index in range(len(counting))]:
+        return True  # pandas' default names
+    unlike, alike, named_label, valued_label = [], 0, False, False
+    for index, cell in enumerate(first):
+        below = [row[index] for row in body if index < len(row) and _kind(row[index]) != "missing"]
+        usual = Counter(map(_kind, below)).most_common(1)[0][0] if below else "number"
+        if usual == "text" or _kind(cell) == "missing":
+            continue
+        could_be_label = all(value.strip().casefold() in TRUTH for value in below)
+        if _kind(cell) in (usual, "number") and not (
+            usual == "truth" and cell in ("y", "n", "t", "f") and all(len(v) > 1 for v in below)
+        ):
+            alike += 1
+            valued_label |= could_be_label and cell.strip().casefold() in TRUTH
+        else:
+            unlike.append(cell)
+            named_label |= could_be_label
+    if not unlike:
+        return not alike
+    if len(unlike) >= alike or (named_label and not valued_label):
+        return True
+    raise InputError(
+        f'{source}, line {number}: this could be a header, or a row with the text "{unlike[0]}" '
+        "in a numeric column. Say which with header=true or header=false."
+    )

@@ -1,0 +1,67 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+
+from accessmfs.errors import InputError
+
+MISSING = ("", "?")
+# These mean "missing" among numbers, but may be real values in a column of words.
+MISSING_NUMBERS = (*MISSING, "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", ".", "<na>")
+_DECORATION = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys("$€£¥"))
+_GAPS = " '\u00a0\u202f\u2009\u2019"
+
+
+def _pattern(decimal: str) -> re.Pattern[str]:
+    mark, grouping = re.escape(decimal), re.escape(_GAPS + {".": ",", ",": "."}[decimal])
+    whole = rf"[1-9][0-9]{{0,2}}(?:[{grouping}][0-9]{{2,3}})*[{grouping}][0-9]{{3}}|[0-9]+"
+    return re.compile(rf"[+-]?(?:(?:{whole})(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][+-]?[0-9]+)?")
+
+
+_NUMBER = {decimal: _pattern(decimal) for decimal in ".,"}
+_AS_PYTHON = {
+    ".": str.maketrans(dict.fromkeys(_GAPS + ",")),
+    ",": str.maketrans(dict.fromkeys(_GAPS + ".") | {",": "."}),
+}
+
+
+def parse_number(cell: str, decimal: str) -> float | None:
+    """Also reads digit groups, currency signs, percentages and (1.5) for -1.5. None if text."""
+    text, scale = cell.translate(_DECORATION).strip().removeprefix("'"), 1
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1].strip()
+    if text.endswith("%"):
+        text, scale = text[:-1].strip(), 100
+    if _NUMBER[decimal].fullmatch(text):
+        return float(text.translate(_AS_PYTHON[decimal])) / scale
+    return float("inf") if text.lstrip("+-").lower() in ("inf", "infinity", "∞") else None
+
+
+class DecimalMark:
+    """Works out from a file's cells whether 1,5 or 1.5 is one and a half."""
+
+    def __init__(self) -> None:
+        self._proofs: dict[str, str] = {}  # a cell that only this mark can read, by mark
+        self._doubt = ""
+
+    def observe(self, cells: list[str], where: str) -> None:
+        for mark, other in (".,", ",."):
+            if mark in self._proofs or mark not in "".join(cells):
+                continue
+            for cell in cells:
+                if mark in cell:
+                    ours, theirs = parse_number(cell, mark), parse_number(cell, other)
+                    if (ours is None) != (theirs is None):
+                        self._proofs.setdefault(
+                            other if ours is None else mark, f'"{cell}" ({where})'
+                        )
+                    elif ours is not None and mark == ",":
+                        self._doubt = self._doubt or f'"{cell}" ({where})'
+
+    def decide(self, source: str) -> str:
+        settle = "Say which is meant with decimal=comma or decimal=point."
+        if len(self._proofs) == 2:
+            found = " and ".join(self._proofs.values())
+            raise InputError(f"{source} has both decimal commas and points: {found}. {settle}")
+        if self._doubt and not self._proofs:
+            raise InputError(f"{source}: the comma in {self._doubt} may group thousands. {settle}")
+        return next(iter(self._proofs), ".")
