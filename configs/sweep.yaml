@@ -4,6 +4,7 @@ defaults:
   - experiment: null
 
 # experiment=NAME starts from a recipe; any key below then overrides it.
+# With no experiment, datasets or methods given, experiment=demo runs.
 datasets: [synthetic]
 methods: [access_mfs, correlation, all_fea]
 ratios: [0.4]

@@ -9,7 +9,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from accessmfs.cli.config import as_yaml, load_config, parse_settings
+from accessmfs.cli.config import Setting, as_yaml, load_config, parse_settings
 from accessmfs.cli.entry import FAILED
 from accessmfs.cli.options import writable_folder
 from accessmfs.cli.sweep_plan import Plan, build_plan, with_singular_forms
@@ -32,6 +32,8 @@ logger = logging.getLogger(__name__)
 
 def main(arguments: argparse.Namespace) -> int:
     settings = with_singular_forms(parse_settings(arguments.overrides))
+    if not {"datasets", "methods", "experiment"} & {setting.key for setting in settings}:
+        settings.insert(0, Setting("experiment", "demo"))
     config = load_config("sweep", settings, arguments.config_dir)
     if arguments.cfg:
         print(as_yaml(config), end="")

@@ -9,13 +9,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from accessmfs import published
 from accessmfs.data.dataset import Dataset, content_checksum
 from accessmfs.data.download import file_sha256, locate
+from accessmfs.data.readers.files import read_file
 from accessmfs.data.synthetic import generate
 from accessmfs.errors import InputError, check_choice
 
 logger = logging.getLogger(__name__)
-_USUAL_COUNT = 150
+
+
+def usual_count(d: int) -> int:
+    """The paper's number of features; half of them where that would be all."""
+    return published.N_FEATURES if d > published.N_FEATURES else -(-d // 2)
 
 
 @dataclass(frozen=True)
@@ -57,8 +63,15 @@ class Source:
     @property
     def default_count(self) -> int:
         """The number of features to keep when none is asked for."""
-        d = self.info.features
-        return self.config.get("n_features") or (_USUAL_COUNT if d > _USUAL_COUNT else -(-d // 2))
+        return self.config.get("n_features") or usual_count(self.info.features)
+
+    @cached_property
+    def file_checksums(self) -> dict[str, str]:
+        """The SHA-256 of each data file, by name."""
+        if self.kind == "synthetic":
+            return {}
+        paths = self._paths if self.kind == "published" else [Path(self.config["path"])]
+        return {path.name: file_sha256(path) for path in paths if path.is_file()}
 
     @cached_property
     def _paths(self) -> list[Path]:
@@ -68,7 +81,7 @@ class Source:
     @cached_property
     def _is_as_published(self) -> bool:
         pairs = zip(self._paths, self.config["files"], strict=True)
-        changed = [path for path, file in pairs if file_sha256(path) != file["sha256"]]
+        changed = [path for path, file in pairs if self.file_checksums[path.name] != file["sha256"]]
         for path in changed:
             logger.warning("warning: %s is not the catalogue's file: its SHA-256 differs.", path)
         return not changed
@@ -94,8 +107,6 @@ class Source:
         if self.kind == "synthetic":
             keys = ("rows", "labels", "informative", "redundant", "noise", "seed")
             return generate(*(self.config[key] for key in keys))
-        from accessmfs.data.readers.files import read_file
-
         if self.kind == "file":
             described = ("kind", "name", "title", "credit", "n_features", "path")
             options = {key: value for key, value in self.config.items() if key not in described}

@@ -2,7 +2,6 @@
 
 import hashlib
 import inspect
-import itertools
 from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
@@ -76,9 +75,8 @@ def describe_method(name: str, config: Mapping[str, Any]) -> Method:
         status = "user"
     title, caveat = str(config.get("title") or name), str(getattr(selector_class, "caveat", ""))
     method = Method(name, title, target, _version(selector_class), status, caveat, params, grid)
-    for values in itertools.product(*grid.values()):
-        _check_point(method, params | dict(zip(grid, values, strict=True)))
-    _check_point(method, params)
+    for point in ({}, *method.points):
+        _check_point(method, params | point)
     return method
 
 

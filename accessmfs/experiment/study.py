@@ -44,6 +44,11 @@ class Method:
     params: dict[str, Any]
     grid: dict[str, list[Any]]
 
+    @cached_property
+    def points(self) -> list[dict[str, Any]]:
+        combinations = itertools.product(*self.grid.values())
+        return [dict(zip(self.grid, values, strict=True)) for values in combinations]
+
     @property
     def keeps_all(self) -> bool:
         """Whether this is All-Fea, which is scored on every feature whatever the count."""
@@ -76,12 +81,9 @@ class Study:
     curve_features: list[int] = field(default_factory=list)
     curve_ratios: list[float] = field(default_factory=list)
 
-    @cached_property
+    @property
     def points(self) -> list[dict[str, Any]]:
-        grid = self.method.grid
-        return [
-            dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())
-        ]
+        return self.method.points
 
     @cached_property
     def point_keys(self) -> list[str]:

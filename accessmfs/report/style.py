@@ -1,0 +1,50 @@
+"""What all figures share: colours that colour-blind readers can tell apart, and plain text."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+# Okabe and Ito's palette, without its yellow, which is lost on white.
+HIGHLIGHT = "#D55E00"
+COLOURS = ("#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#555555")
+_SETTINGS: Any = {
+    "font.size": 9,
+    "text.parse_math": False,  # a name with $ stays text
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+}
+
+
+@contextmanager
+def figure(paths: Sequence[Path], width: float, height: float) -> Iterator[Figure]:
+    """A figure that is saved to each path on leaving. It needs no display."""
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        drawing = Figure((width, height), layout="constrained")
+        yield drawing
+        for path in paths:
+            undated = {"CreationDate": None} if path.suffix == ".pdf" else {}
+            drawing.savefig(path, dpi=110, metadata=undated)
+            drawing.set_layout_engine("none")  # the next format reuses the layout
+
+
+def draw_convergence(axes: Any, histories: Sequence[Sequence[float]]) -> None:
+    for repeat, history in enumerate(histories):
+        colour = COLOURS[repeat % len(COLOURS)]
+        axes.plot(
+            range(1, len(history) + 1), history, ".-", color=colour, lw=1, label=f"repeat {repeat}"
+        )
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set(xlabel="round", ylabel="objective")
