@@ -45,9 +45,15 @@ def to_dense(matrix: Matrix) -> Array:
 
 def to_csr(matrix: Matrix) -> Sparse:
     """A float64 CSR copy with sorted indices, no duplicates and no stored zeros."""
-    result = sparse.csr_array(matrix, dtype=np.float64, copy=True)
-    result.sum_duplicates()
-    result.eliminate_zeros()
+    if sparse.issparse(matrix):
+        result = sparse.csr_array(matrix, dtype=np.float64, copy=True)
+        result.sum_duplicates()
+        result.eliminate_zeros()
+    else:  # several times faster than SciPy's conversion
+        (n, d), places = matrix.shape, np.flatnonzero(matrix != 0)
+        starts = np.searchsorted(places, np.arange(n + 1) * d)
+        columns = places - np.repeat(np.arange(n) * d, np.diff(starts))
+        result = sparse.csr_array((plain(np.ravel(matrix)[places]), columns, starts), (n, d))
     if max(result.nnz, *result.shape) < 2**31:  # scikit-learn and the kernels want 32 bits
         result.indices = result.indices.astype(np.int32, copy=False)
         result.indptr = result.indptr.astype(np.int32, copy=False)
@@ -55,7 +61,7 @@ def to_csr(matrix: Matrix) -> Sparse:
 
 
 def density(matrix: Matrix) -> float:
-    filled = matrix.count_nonzero() if sparse.issparse(matrix) else np.count_nonzero(matrix)
+    filled = matrix.count_nonzero() if sparse.issparse(matrix) else np.count_nonzero(matrix != 0)
     return float(filled / max(1, matrix.shape[0] * matrix.shape[1]))
 
 

@@ -13,6 +13,7 @@ from accessmfs.report.gallery import RECONSTRUCTION_NOTE, Gallery, grid_shape, p
 from accessmfs.report.style import COLOURS, HIGHLIGHT, draw_convergence
 
 _MARKERS = "os^vDPX"  # seven markers and six colours give 42 different pairs
+_NOT_DRAWN = (*published.ABLATIONS, RELEASED, "random")  # random would squash the rest together
 _SENSITIVITY_SETS = ("enron", "recreation")
 
 
@@ -34,7 +35,7 @@ def _curves(
     axis: str,
     curve_of: Callable[[str, str], Curve],
 ) -> None:
-    methods = [m for m in findings.methods if m not in (*published.ABLATIONS, RELEASED)]
+    methods = [m for m in findings.methods if m not in _NOT_DRAWN]
     curves = {
         dataset: {m: curve for m in methods if len(curve := curve_of(m, dataset)) > 1}
         for dataset in findings.datasets
