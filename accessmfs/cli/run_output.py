@@ -135,9 +135,11 @@ def summary(experiment: Experiment, repeats: Sequence[Repeat]) -> str:
     test = held_out_count(info.labelled, ratio)
     generated = " (generated, not real data)" if source.kind == "synthetic" else ""
     lines = [
-        f"{source.name}{generated}: {info.rows:,} rows, {info.features:,} features, {info.labels} labels.",
-        f"Ratio {ratio:g}: {info.labelled - test:,} labelled and {test:,} test rows. Mean ± standard "
-        f"deviation over {len(repeats)} {config['split']} split(s), scored by {config['classifier']}.",
+        f"{source.name}{generated}: {info.rows:,} rows, {info.features:,} features, "
+        f"{info.labels} labels.",
+        f"Ratio {ratio:g}: {info.labelled - test:,} labelled and {test:,} test rows.",
+        f"Mean ± standard deviation over {len(repeats)} {config['split']} split(s), "
+        f"scored by {config['classifier']}.",
         "",
     ]
 
@@ -188,6 +190,6 @@ def _planted(names: list[str], repeats: Sequence[Repeat], count: int) -> str:
     parts = ", ".join(f"{found[kind]:.1f} of {(kinds == kind).sum()} {kind}" for kind in found)
     planted = np.isin(kinds, PLANTED_KINDS).sum()
     return (
-        f"Planted features found in the top {count}: {sum(found.values()):.1f} of {planted} on average "
-        f"({parts}); chance would find {planted * count / len(names):.1f}."
+        f"Planted features found in the top {count}: {sum(found.values()):.1f} of {planted} "
+        f"on average ({parts}); chance would find {planted * count / len(names):.1f}."
     )

@@ -56,7 +56,7 @@ def main(arguments: argparse.Namespace) -> int:
     logger.info("Wrote best.csv and trials.csv to %s", folder)
     if failures:
         logger.error(
-            "error: %d trial(s) failed; trials.csv has their errors. The same command retries them.",
+            "error: %d trial(s) failed; trials.csv has the errors. The same command retries them.",
             failures,
         )
     return FAILED if failures else 0

@@ -37,7 +37,7 @@ def _arguments(target: str) -> Mapping[str, inspect.Parameter]:
 
 
 def tunable_defaults(target: str) -> dict[str, Any]:
-    """The constructor's arguments that a config may set, with their defaults where JSON has them."""
+    """The constructor's arguments that a config may set, with any defaults that JSON holds."""
     return {
         name: argument.default
         for name, argument in _arguments(target).items()

@@ -11,10 +11,20 @@ from scipy.linalg import lapack
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array, aligned_empty, plain, round_up
 from accessmfs.numerics.compiled import inline, kernel
-from accessmfs.numerics.simd import DOUBLES, HAS_WIDE_REGISTERS, fma, load, splat, splat_at, store
+from accessmfs.numerics.simd import (
+    DOUBLES,
+    HAS_WIDE_REGISTERS,
+    fma,
+    load,
+    prefetch,
+    splat,
+    splat_at,
+    store,
+)
 
 # The factor U is held in strips of eight columns. A tile is eight rows of three strips.
 _TILE = 3 * DOUBLES
+_STEPS_AHEAD, _ROWS_AHEAD = 48, 12  # how far to prefetch: enough to hide the last-level cache
 _KERNEL_SIZES = range(48, 2000)  # beyond, three strips no longer fit in the second-level cache
 
 
@@ -53,6 +63,7 @@ def _eliminate(strips: Array, base: int, top: int, first: int, last: int, forwar
             u, step = (top >> 3) * size + k * DOUBLES, 1
         else:  # U[top + r, k]
             u, step = (k >> 3) * size + top * DOUBLES + (k & 7), DOUBLES
+        prefetch(strips, u + _STEPS_AHEAD * DOUBLES)
         r0 = _less(r0, splat_at(strips, u), row)
         r1 = _less(r1, splat_at(strips, u + step), row)
         r2 = _less(r2, splat_at(strips, u + 2 * step), row)
@@ -84,6 +95,8 @@ def _copy_columns(source: Array, column: int, strips: Array, strip: int, rows: i
     for row in range(rows):
         if row < len(source) and column + _TILE <= width:
             at = row * width + column
+            for ahead in range(0, _TILE + 1, DOUBLES):
+                prefetch(source, at + _ROWS_AHEAD * width + ahead)
             values = load(source, at), load(source, at + DOUBLES), load(source, at + 2 * DOUBLES)
             _store_row(strips, base + row * DOUBLES, values)
         else:

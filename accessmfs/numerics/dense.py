@@ -17,6 +17,27 @@ def mirror(upper: Array) -> Array:
     return upper
 
 
+@kernel
+def subtract_outer(matrix: Array, left: Array, right: Array) -> Array:
+    """matrix - left right', in place."""
+    for row in range(len(left)):
+        for column in range(len(right)):
+            matrix[row, column] -= left[row] * right[column]
+    return matrix
+
+
+@kernel
+def less_both_ways(scale: float, symmetric: Array, C: Array) -> Array:
+    """The upper triangle of scale * symmetric - C - C', in one pass."""
+    upper = np.empty_like(C)
+    for first in range(0, len(C), 32):
+        for column in range(first, len(C), 8):
+            for row in range(first, min(first + 32, len(C))):
+                for j in range(column, min(column + 8, len(C))):
+                    upper[row, j] = scale * symmetric[row, j] - C[row, j] - C[j, row]
+    return upper
+
+
 def largest_eigenvalue(symmetric: Array) -> float:
     last = len(symmetric) - 1
     return float(linalg.eigvalsh(symmetric, subset_by_index=(last, last))[0])

@@ -18,7 +18,7 @@ from accessmfs.numerics.arrays import (
     column_range,
     to_dense,
 )
-from accessmfs.numerics.dense import mirror
+from accessmfs.numerics.dense import mirror, subtract_outer
 from accessmfs.numerics.graphs import capped_neighbours, heat_graph, laplacian
 from accessmfs.numerics.neighbours import Neighbours, nearest_neighbours
 from accessmfs.numerics.products import add_sandwich, sparse_times
@@ -102,29 +102,31 @@ class Features:
     def transposed_times(self, F: Array, origin: Array | float | None = None) -> Array:
         """X' F."""
         product = sparse_times(self._transposed, F) if self.is_sparse else self._stored.T @ F
-        product -= np.outer(self._shift(origin), np.ones(self.n) @ F)
-        return product
+        return subtract_outer(product, self._shift(origin), np.ones(self.n) @ F)
 
     def weighted_mean(self, weights: Array) -> Array:
         return self._offset + self._stored.T @ weights / weights.sum()
 
-    def add_graph_gram(self, upper: Array, L: Sparse) -> Array:
-        """Add X' L X to an upper triangle. L is symmetric, and its zero row sums cancel origins."""
+    def upper_graph_gram(self, L: Sparse, plus: Array | None = None) -> Array:
+        """The upper triangle of X' L X + plus. L is symmetric; its zero row sums cancel origins."""
+        if plus is None:
+            plus = upper = np.zeros((self.d, self.d))
+        else:
+            upper = np.empty_like(plus) if self.is_sparse else plus.copy()
         if self.is_sparse:
-            add_sandwich(upper, self._transposed, L)
-            return upper
+            return add_sandwich(plus, self._transposed, L, upper)
         for start in range(0, self.n, _DENSE_BLOCK):
             rows = slice(start, start + _DENSE_BLOCK)
             _add_upper_product(upper, self._stored[rows], L[rows] @ self._stored)
         return upper
 
     def graph_gram(self, L: Sparse) -> Array:
-        return mirror(self.add_graph_gram(np.zeros((self.d, self.d)), L))
+        return mirror(self.upper_graph_gram(L))
 
     def weighted_gram(self, weights: Array, origin: Array | float | None = None) -> Array:
         """The upper triangle of X' diag(weights) X."""
         diagonal = sparse.csr_array((weights, np.arange(self.n), np.arange(self.n + 1)))
-        upper = self.add_graph_gram(np.zeros((self.d, self.d)), diagonal)
+        upper = self.upper_graph_gram(diagonal)
         shift = self._shift(origin)
         balance = self._stored.T @ weights - shift * weights.sum() / 2
         return blas.dsyr2(-1.0, shift, balance, a=upper.T, lower=1, overwrite_a=1).T

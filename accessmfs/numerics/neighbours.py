@@ -74,8 +74,7 @@ def _search_dense(points: Matrix, queries: Matrix | None, found: Neighbours) -> 
     floors = np.full(padded, np.inf, np.float32)
     floors[:count] = references[2] ** 2 * (1 - error)
     for_ranges(
-        lambda *span: kernels.pack_panels(sets[0], order, centre, scale, panels, *span),
-        len(panels),
+        lambda *span: kernels.pack_panels(sets[0], order, centre, scale, panels, *span), len(panels)
     )
     # The k-th smallest of the minima of disjoint groups bounds the k-th smallest of all.
     groups = round_up(3 * (k + 1), kernels.PANEL)

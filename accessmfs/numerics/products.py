@@ -4,10 +4,11 @@ import numpy as np
 
 from accessmfs.numerics.arrays import Array, Sparse, aligned_zeros, csr_parts, round_up
 from accessmfs.numerics.compiled import inline, kernel
-from accessmfs.numerics.simd import DOUBLES, fma, load, splat, store
+from accessmfs.numerics.simd import DOUBLES, fma, load, prefetch, splat, store
 from accessmfs.numerics.threads import for_each, for_ranges, thread_count
 
 _BAND = 4 * DOUBLES  # columns summed in registers at once
+_ROWS_AHEAD = 6
 _SCATTER_BELOW = 0.04  # density under which a band is cheaper taken one non-zero at a time
 
 
@@ -68,8 +69,10 @@ def sparse_times(matrix: Sparse, dense: Array) -> Array:
 
 
 @kernel
-def _add_band(middle: tuple, columns: tuple, low: int, high: int, work: Array, out: Array) -> None:
-    """Add columns `low` to `high` of the upper triangle of X' A X. `work[0]` is left zero."""
+def _add_band(
+    middle: tuple, columns: tuple, low: int, high: int, work: Array, base: Array, out: Array
+) -> None:
+    """Columns `low` to `high` of the upper triangle of base + X' A X. `work[0]` is left zero."""
     band, image = work[0], work[1]
     n = len(band)
     if columns[0][high] - columns[0][low] < _SCATTER_BELOW * _BAND * n:
@@ -90,13 +93,16 @@ def _add_band(middle: tuple, columns: tuple, low: int, high: int, work: Array, o
     line = np.empty(_BAND)
     for feature in range(high):
         _store_four(line, 0, _four_sums(columns, feature, image, 0))
-        target = out[feature, low:high]
+        for lane in range(0, _BAND + 1, DOUBLES):
+            prefetch(base, (feature + _ROWS_AHEAD) * len(base) + low + lane)
+            prefetch(out, (feature + _ROWS_AHEAD) * len(base) + low + lane)
+        source, target = base[feature, low:high], out[feature, low:high]
         for lane in range(high - low):
-            target[lane] += line[lane]
+            target[lane] = source[lane] + line[lane]
 
 
-def add_sandwich(upper: Array, transposed: Sparse, middle: Sparse) -> None:
-    """Add X' A X to an upper triangle, for symmetric A and `transposed` = X', both CSR.
+def add_sandwich(upper: Array, transposed: Sparse, middle: Sparse, out: Array) -> Array:
+    """An upper triangle plus X' A X, for symmetric A and `transposed` = X', both CSR.
 
     It is quickest when the columns of X run from emptiest to fullest, since the full ones then
     have the short rows of the triangle. The lower triangle is left undefined.
@@ -108,6 +114,7 @@ def add_sandwich(upper: Array, transposed: Sparse, middle: Sparse) -> None:
     def work_through(_: int) -> None:
         work = aligned_zeros((2, n, _BAND))
         for high in band_ends:
-            _add_band(parts, columns, max(0, high - _BAND), high, work, upper)
+            _add_band(parts, columns, max(0, high - _BAND), high, work, upper, out)
 
     for_each(work_through, range(thread_count()))
+    return out

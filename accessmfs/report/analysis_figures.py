@@ -66,8 +66,10 @@ def _critical_difference(findings: Findings, gallery: Gallery, block: Block) -> 
             },
             elbow_props={"lw": 0.8},
         )
-        test = f"Friedman p = {block.friedman_p:.2g}, critical difference {block.critical_difference:.1f}"
-        drawing.suptitle(f"AP, {_scope(block)}: {test}")
+        drawing.suptitle(
+            f"AP, {_scope(block)}: Friedman p = {block.friedman_p:.2g}, "
+            f"critical difference {block.critical_difference:.1f}"
+        )
         _footnote(drawing, findings, block.methods)
 
 

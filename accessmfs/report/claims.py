@@ -132,7 +132,7 @@ def _improves_with_ratio(findings: Findings) -> Verdict:
                 overall[where] = bool(gains[-1] > gains[0])
     evidence = [f"{_count(steady)} curves improve at every step.", *_exceptions(steady)]
     evidence.append(f"{_count(overall)} are better at the highest ratio than at the lowest.")
-    rule = "For each data set and metric, the mean at the best-AP setting improves at every step of the ratio."
+    rule = "For each data set and metric, the best-AP setting improves at every step of the ratio."
     claim = "Access-MFS improves as the labelled ratio grows."
     return Verdict("d", claim, _judge(steady), rule, evidence if steady else [])
 
@@ -188,7 +188,9 @@ def _converges(findings: Findings) -> Verdict:
             f"{_count(settles)} fits stop within {SETTLED_BY} rounds.",
         ]
     both = {where: falls[where] and settles[where] for where in histories}
-    rule = f"In each repeat at the best-AP setting, J never rises, and the fit stops within {SETTLED_BY} rounds."
+    rule = (
+        f"Each repeat at the best-AP setting stops within {SETTLED_BY} rounds, and J never rises."
+    )
     return Verdict(
         "f",
         f"J falls steadily, and settles within {SETTLED_BY} rounds.",

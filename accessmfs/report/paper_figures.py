@@ -46,7 +46,10 @@ def _curves(
     tunings = " or ".join(sorted({study.tunings[0] for study in findings.studies.values()}))
     for metric in PAPER_METRICS:
         better = "higher" if direction(metric) > 0 else "lower"
-        caption = f"{metric} ({better} is better) against the {axis}, at each method's best-AP setting (tuning: {tunings})."
+        caption = (
+            f"{metric} ({better} is better) against the {axis}, at each method's best-AP setting "
+            f"(tuning: {tunings}). Ablations, the released variant and Random are not drawn."
+        )
         with gallery.draw(
             f"{name}_{metric}", caption, 3.1 * columns + 2, 3.9 * rows + 0.5
         ) as drawing:
@@ -71,7 +74,10 @@ def _sensitivity(findings: Findings, gallery: Gallery) -> None:
     for dataset in [name for name in _SENSITIVITY_SETS if name in grids] or list(grids)[:2]:
         (grid, means), title = grids[dataset], findings.data[dataset].title
         names, best = list(grid), np.unravel_index(means.argmax(), means.shape)
-        caption = f"Access-MFS on {title}: mean AP on the test rows over two parameters, with the third at its best."
+        caption = (
+            f"Access-MFS on {title}: mean AP on the test rows over two parameters, "
+            "with the third at its best."
+        )
         with gallery.draw(f"sensitivity_{dataset}", caption, 12, 3.8) as drawing:
             for axes, (row, column) in zip(
                 panels(drawing, 3), combinations(range(3), 2), strict=True

@@ -52,7 +52,7 @@ def update_weights(
     smoothing = None if instances is None else model.theta * instances.laplacian
     scatter = X.scatter * (1 if instances is None else 1 + model.theta)
     if not model.iterative:
-        fixed = X.gram if smoothing is None else X.add_graph_gram(X.gram.copy(), smoothing)
+        fixed = X.gram if smoothing is None else X.upper_graph_gram(smoothing, plus=X.gram)
     noise: list[Array] = []
 
     def draw() -> Array:  # once a step, so that the inner loop can settle

@@ -30,7 +30,11 @@ from scripts.benchmarks.measure import (
 def generated(n: int, d: int, c: int, density: float) -> Case:
     """Each label is a noisy linear function of the features, true for a tenth of the rows."""
     rng = np.random.default_rng(0)
-    X = rng.random((n, d)) if density == 1 else sparse.random_array((n, d), density=density, format="csr", random_state=rng)
+    X = (
+        rng.random((n, d))
+        if density == 1
+        else sparse.random_array((n, d), density=density, format="csr", random_state=rng)
+    )
     signal = X @ (rng.standard_normal((d, c)) * (rng.random((d, c)) < 0.05))
     signal += signal.std() * rng.standard_normal((n, c)) / 2
     return as_case(X, (signal > np.quantile(signal, 0.9, axis=0)).astype(np.int8))
@@ -97,5 +101,9 @@ def loading() -> Rows:
             for data in (enron, tenfold):
                 _write(data, path := Path(folder, f"data{suffix}"))
                 costs.append(_load_cost(path, -len(enron.label_names)))
-            figures = [f"{value:.{digits}f}" for cost in costs for value, digits in zip(cost, (3, 0), strict=True)]
+            figures = [
+                f"{value:.{digits}f}"
+                for cost in costs
+                for value, digits in zip(cost, (3, 0), strict=True)
+            ]
             yield suffix, *figures, *(f"{b / a:.1f}" for a, b in zip(*costs, strict=True))

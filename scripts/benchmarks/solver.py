@@ -33,7 +33,9 @@ def rounds() -> Rows:
         case, rng = real_case(name), np.random.RandomState(0)
         (n, d), c = case.X.shape, case.Y.shape[1]
         system = np.cov(rng.standard_normal((d, 2 * d)))
-        fit, unit = best_times(case.fit, partial(_yardstick, rng.standard_normal((n, 2 * c)), system))
+        fit, unit = best_times(
+            case.fit, partial(_yardstick, rng.standard_normal((n, 2 * c)), system)
+        )
         yield name, f"{1e3 * fit / ROUNDS:.1f}", f"{1e3 * unit:.1f}", f"{fit / ROUNDS / unit:.2f}"
 
 
@@ -58,7 +60,9 @@ def mlknn() -> Rows:
         index.kneighbors()
         index.kneighbors(test)
 
-    ours, theirs = best_times(lambda: evaluate(truth, MLkNN().fit(train, known).predict_proba(test)), search, repeats=9)
+    ours, theirs = best_times(
+        lambda: evaluate(truth, MLkNN().fit(train, known).predict_proba(test)), search, repeats=9
+    )
     yield "ML-kNN and metrics, ms", "scikit-learn's search alone, ms", "Times faster"
     yield f"{1e3 * ours:.1f}", f"{1e3 * theirs:.1f}", f"{theirs / ours:.2f}"
 
@@ -76,7 +80,7 @@ def threads() -> Rows:
 def profile() -> Rows:
     parts = {
         "neighbour search": "nearest_neighbours",
-        "X'LX": "add_graph_gram",
+        "X'LX": "upper_graph_gram",
         "F step": "propagate_labels",
         "Cholesky solve": "cholesky_solve",
     }
@@ -86,7 +90,9 @@ def profile() -> Rows:
         profiler = cProfile.Profile()
         profiler.runcall(lambda case: [case.fit() for _ in range(3)], real_case(name))
         found = pstats.Stats(profiler).get_stats_profile()
-        shares = [found.func_profiles[function].cumtime / found.total_tt for function in parts.values()]
+        shares = [
+            found.func_profiles[function].cumtime / found.total_tt for function in parts.values()
+        ]
         yield name, *(f"{share:.0%}" for share in (*shares, 1 - sum(shares)))
 
 
@@ -94,7 +100,9 @@ def baselines() -> Rows:
     """Defaults on Science. A first fit builds the fixed graphs, and is not the best time."""
     case = real_case("science")
     problem = Problem(Features.varying(case.X), case.visible)
-    methods = [describe_method(name, load_choice("method", name, None)) for name in published.BASELINES]
+    methods = [
+        describe_method(name, load_choice("method", name, None)) for name in published.BASELINES
+    ]
     fits = [partial(build_selector(m, m.params, 150, 0)._fit_problem, problem) for m in methods]
     until_settled = partial(AccessMFS().fit, case.X, case.visible)
     eight, settled, *times = best_times(case.fit, until_settled, *fits, repeats=4)

@@ -18,13 +18,23 @@ from accessmfs.experiment.results import Results
 from accessmfs.experiment.store import TrialKey
 from accessmfs.experiment.study import Job, Outcome, canonical
 from accessmfs.experiment.sweep import locked_store
-from scripts.benchmarks.measure import Rows, best_times, in_new_process, peak_mib, real_case, seconds
+from scripts.benchmarks.measure import (
+    Rows,
+    best_times,
+    in_new_process,
+    peak_mib,
+    real_case,
+    seconds,
+)
 
 _COMMAND = [sys.executable, "-c", "from accessmfs.cli.entry import sweep; sweep()"]
 
 
 def _sweep(*arguments: str) -> None:
-    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()) as log:
+    with (
+        contextlib.redirect_stdout(io.StringIO()),
+        contextlib.redirect_stderr(io.StringIO()) as log,
+    ):
         if main("sweep", arguments):
             raise RuntimeError(log.getvalue())
 
@@ -70,10 +80,22 @@ def _driver_peak(arguments: list[str]) -> float:
 
 
 def resume() -> Rows:
-    yield "Trials stored", "Re-run, s", "In Science fits", "With start-up, s", "In fits", "Driver's peak, MiB"
+    yield (
+        "Trials stored",
+        "Re-run, s",
+        "In Science fits",
+        "With start-up, s",
+        "In fits",
+        "Driver's peak, MiB",
+    )
     for ratios in ("[0.4]", "[0.2,0.3,0.4,0.5]"):
         with tempfile.TemporaryDirectory() as folder:
-            arguments = ["experiment=paper", "methods=[access_mfs]", f"ratios={ratios}", f"out={folder}"]
+            arguments = [
+                "experiment=paper",
+                "methods=[access_mfs]",
+                f"ratios={ratios}",
+                f"out={folder}",
+            ]
             arguments += ["curves.ratios=[]", "curves.n_features=[]"]
             count = _fill(arguments, Path(folder))
             fit, inside, whole = best_times(

@@ -35,7 +35,7 @@ class _RowParser:
         )
 
     def _feed(self) -> Iterator[str]:
-        # Every column is declared as text: liac-arff truncates integers and hides which cell failed.
+        # All are declared as text: liac-arff truncates integers and hides the failing cell.
         yield "@relation rows"
         yield from (f"@attribute a{index} string" for index in range(self._width))
         yield "@data"

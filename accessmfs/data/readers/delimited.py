@@ -30,6 +30,8 @@ def read_delimited(raw: RawFile, options: ReadOptions, notes: list[str]) -> Tabl
     del text
     if decimal == ",":
         notes.append("commas are read as decimal marks.")
+    rounds_badly = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact: dict[str, Any] = {"float_precision": "round_trip"} if rounds_badly else {}
     frame = pd.read_csv(
         io.BytesIO(body),
         sep=_SEPARATOR,
@@ -40,8 +42,8 @@ def read_delimited(raw: RawFile, options: ReadOptions, notes: list[str]) -> Tabl
         na_values=list(MISSING),
         keep_default_na=False,
         skip_blank_lines=False,
-        float_precision="round_trip",
         low_memory=False,
+        **exact,
     )
     given = [tidy_name(original_text(name)) for name in layout.names or [""] * layout.width]
     # A separator at the end of each line leaves a column with no name and no values.

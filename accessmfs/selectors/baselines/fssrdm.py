@@ -10,22 +10,9 @@ with F_l = Y_l and 0 <= F_u <= 1.
 
 import numpy as np
 
-from accessmfs.numerics.arrays import (
-    Array,
-    column_means,
-    row_norms,
-    squared_norm,
-)
-from accessmfs.numerics.regression import (
-    reweighting,
-    ridge,
-    smooth_norms,
-)
-from accessmfs.selectors.baselines.common import (
-    Baseline,
-    Iterates,
-    warm_start,
-)
+from accessmfs.numerics.arrays import Array, column_means, row_norms, squared_norm
+from accessmfs.numerics.regression import reweighting, ridge, smooth_norms
+from accessmfs.selectors.baselines.common import Baseline, Iterates, warm_start
 from accessmfs.selectors.problem import Problem
 
 

@@ -11,17 +11,10 @@ The scatter matrices use propagated labels; e is rho times the mean eigenvalue o
 import numpy as np
 
 from accessmfs.errors import check_number
-from accessmfs.numerics.arrays import (
-    Array,
-    row_norms,
-)
+from accessmfs.numerics.arrays import Array, row_norms
 from accessmfs.numerics.cholesky import cholesky_solve
-from accessmfs.numerics.graphs import (
-    propagate,
-)
-from accessmfs.selectors.baselines.common import (
-    Baseline,
-)
+from accessmfs.numerics.graphs import propagate
+from accessmfs.selectors.baselines.common import Baseline
 from accessmfs.selectors.problem import Problem
 
 

@@ -11,31 +11,14 @@ with B B' = I. It is supervised, and never sees the unlabelled rows.
 
 import numpy as np
 
-from accessmfs.numerics.arrays import (
-    Array,
-    centred,
-    row_norms,
-    squared_norm,
-)
+from accessmfs.numerics.arrays import Array, centred, row_norms, squared_norm
 from accessmfs.numerics.dense import mirror, polar, thin_svd
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graph_solve import solve_on_graph
-from accessmfs.numerics.graphs import (
-    capped_neighbours,
-    cosines,
-    heat_graph,
-    laplacian,
-    roughness,
-)
+from accessmfs.numerics.graphs import capped_neighbours, cosines, heat_graph, laplacian, roughness
 from accessmfs.numerics.neighbours import nearest_neighbours
-from accessmfs.numerics.regression import (
-    ridge,
-    smooth_norms,
-)
-from accessmfs.selectors.baselines.common import (
-    Baseline,
-    Iterates,
-)
+from accessmfs.numerics.regression import ridge, smooth_norms
+from accessmfs.selectors.baselines.common import Baseline, Iterates
 from accessmfs.selectors.problem import Problem
 
 

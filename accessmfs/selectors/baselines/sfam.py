@@ -13,27 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from accessmfs.numerics.arrays import (
-    Array,
-    column_means,
-    row_norms,
-    squared_norm,
-)
+from accessmfs.numerics.arrays import Array, column_means, row_norms, squared_norm
 from accessmfs.numerics.cholesky import cholesky_solve
-from accessmfs.numerics.graphs import (
-    roughness,
-)
-from accessmfs.numerics.regression import (
-    reweighting,
-    smooth_norms,
-)
+from accessmfs.numerics.dense import less_both_ways
+from accessmfs.numerics.graphs import roughness
+from accessmfs.numerics.regression import reweighting, smooth_norms
 from accessmfs.numerics.relaxation import refine_codes
-from accessmfs.selectors.baselines.common import (
-    Baseline,
-    FreeRows,
-    Iterates,
-    warm_start,
-)
+from accessmfs.selectors.baselines.common import Baseline, FreeRows, Iterates, warm_start
 from accessmfs.selectors.problem import Problem
 
 _CODE_STEPS = 30
@@ -88,7 +74,7 @@ class SFAM(Baseline):
             # R' R = X' X - C - C' for R = X - S Xa, so R itself, n x d, is never formed.
             half = X.transposed_times(S).T - (S.T @ S / 2) @ anchor_rows
             C = X_a.transposed_times(self.beta * half, X.mean)
-            system = (1 + self.beta) * X.gram - C - C.T
+            system = less_both_ways(1.0 + self.beta, X.gram, C)
             W = cholesky_solve(system, self.gamma * reweighting(W), X.transposed_times(F))
             Z = X.times(W)
             predicted = Z + column_means(F)

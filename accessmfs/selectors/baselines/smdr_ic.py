@@ -10,27 +10,12 @@ The graph and the target Z are those of the same group's SMDR-MRC.
 
 import numpy as np
 
-from accessmfs.numerics.arrays import (
-    Array,
-    row_norms,
-    squared_norm,
-)
+from accessmfs.numerics.arrays import Array, row_norms, squared_norm
 from accessmfs.numerics.dense import largest_eigenvalue
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import (
-    laplacian,
-    safe_inverse,
-)
-from accessmfs.numerics.regression import (
-    next_momentum,
-    ridge,
-    soft_threshold,
-)
-from accessmfs.selectors.baselines.common import (
-    Baseline,
-    smdr_graph,
-    smdr_target,
-)
+from accessmfs.numerics.graphs import laplacian, safe_inverse
+from accessmfs.numerics.regression import next_momentum, ridge, soft_threshold
+from accessmfs.selectors.baselines.common import Baseline, smdr_graph, smdr_target
 from accessmfs.selectors.problem import Problem
 
 

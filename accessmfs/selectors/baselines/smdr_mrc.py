@@ -14,29 +14,12 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from accessmfs.numerics.arrays import (
-    Array,
-    row_norms,
-    squared_norm,
-)
+from accessmfs.numerics.arrays import Array, row_norms, squared_norm
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import (
-    cosines,
-    dense_laplacian,
-    laplacian,
-    safe_inverse,
-)
+from accessmfs.numerics.graphs import cosines, dense_laplacian, laplacian, safe_inverse
 from accessmfs.numerics.products import sparse_times
-from accessmfs.numerics.regression import (
-    next_momentum,
-    ridge,
-)
-from accessmfs.selectors.baselines.common import (
-    Baseline,
-    Iterates,
-    smdr_graph,
-    smdr_target,
-)
+from accessmfs.numerics.regression import next_momentum, ridge
+from accessmfs.selectors.baselines.common import Baseline, Iterates, smdr_graph, smdr_target
 from accessmfs.selectors.problem import Problem
 
 _MAX_ITER = 50  # the steps are short, so this cap is part of the method

@@ -11,25 +11,10 @@ with F_l = Y_l, and Q P of rank r.
 
 import numpy as np
 
-from accessmfs.numerics.arrays import (
-    Array,
-    row_norms,
-    squared_norm,
-)
-from accessmfs.numerics.graphs import (
-    roughness,
-)
-from accessmfs.numerics.regression import (
-    reweighting,
-    ridge,
-    smooth_norms,
-)
-from accessmfs.selectors.baselines.common import (
-    Baseline,
-    FreeRows,
-    Iterates,
-    warm_start,
-)
+from accessmfs.numerics.arrays import Array, row_norms, squared_norm
+from accessmfs.numerics.graphs import roughness
+from accessmfs.numerics.regression import reweighting, ridge, smooth_norms
+from accessmfs.selectors.baselines.common import Baseline, FreeRows, Iterates, warm_start
 from accessmfs.selectors.problem import Problem
 
 _RESIDUAL_EPS = 1e-4  # any smaller, and the tiny residuals of unlabelled rows freeze the iteration

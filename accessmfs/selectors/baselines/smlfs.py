@@ -13,30 +13,14 @@ import numpy as np
 from scipy import special
 
 from accessmfs.errors import check_number
-from accessmfs.numerics.arrays import (
-    Array,
-    Sparse,
-    column_means,
-    row_norms,
-    to_dense,
-)
+from accessmfs.numerics.arrays import Array, Sparse, column_means, row_norms, to_dense
 from accessmfs.numerics.cholesky import cholesky_solve
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import (
-    capped_neighbours,
-    dense_laplacian,
-    heat_graph,
-    laplacian,
-)
+from accessmfs.numerics.graphs import capped_neighbours, dense_laplacian, heat_graph, laplacian
 from accessmfs.numerics.neighbours import nearest_neighbours
 from accessmfs.numerics.products import sparse_times
-from accessmfs.numerics.regression import (
-    smooth_norms,
-)
-from accessmfs.selectors.baselines.common import (
-    Baseline,
-    Iterates,
-)
+from accessmfs.numerics.regression import smooth_norms
+from accessmfs.selectors.baselines.common import Baseline, Iterates
 from accessmfs.selectors.problem import Problem
 
 

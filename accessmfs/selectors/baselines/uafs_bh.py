@@ -15,10 +15,7 @@ from typing import Any
 import numpy as np
 
 from accessmfs.errors import Note
-from accessmfs.numerics.arrays import (
-    Array,
-    row_norms,
-)
+from accessmfs.numerics.arrays import Array, row_norms
 from accessmfs.numerics.graphs import (
     adaptive_graph,
     capped_neighbours,
@@ -26,16 +23,8 @@ from accessmfs.numerics.graphs import (
     edge_squares,
 )
 from accessmfs.numerics.products import sparse_times
-from accessmfs.numerics.regression import (
-    heaviside,
-    reweighting,
-    ridge,
-    simplex_projection,
-)
-from accessmfs.selectors.baselines.common import (
-    RELEASED_EPS,
-    Baseline,
-)
+from accessmfs.numerics.regression import heaviside, reweighting, ridge, simplex_projection
+from accessmfs.selectors.baselines.common import RELEASED_EPS, Baseline
 from accessmfs.selectors.problem import Problem
 
 
