@@ -1,0 +1,132 @@
+import pickle
+
+import pytest
+
+from accessmfs import InputError
+from tests.support.tables import assert_holds, has_note
+
+CLEAN = "Área,size,a,b\n0.5,2,1,0\n1.25,-3,0,1\n4,1000.5,,\n"
+X, Y = [[0.5, 2], [1.25, -3], [4, 1000.5]], [[1, 0], [0, 1], [-1, -1]]
+GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def with_labels(true, false):
+    return CLEAN.replace("1,0\n", f"{true},{false}\n").replace("0,1\n", f"{false},{true}\n")
+
+
+DIALECTS = {
+    "clean": CLEAN,
+    "tabs": CLEAN.replace(",", "\t"),
+    "bars": CLEAN.replace(",", "|"),
+    "decimal commas": GERMAN,
+    "grouped digits": GERMAN.replace("1000,5", "1.000,5"),
+    "quoted groups": CLEAN.replace("1000.5", '"1,000.5"'),
+    "separator hint": "sep=;\n" + GERMAN,
+    "title": "Survey of 2020\n\n" + CLEAN,
+    "padded title": "Survey;;;\n;;;\n" + GERMAN,
+    "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
+    "end comma": CLEAN.replace("\n", ",\n"),
+    "spaces": CLEAN.replace(",", " , "),
+    "all quoted": "".join('"' + row.replace(",", '","') + '"\n' for row in CLEAN.splitlines()),
+    "no last line end": CLEAN.rstrip(),
+    "yes and no": with_labels("Yes", "no"),
+    "true and false": with_labels("TRUE", "FALSE"),
+    "plus and minus": with_labels("+1", "-1"),
+    "floats": with_labels("1.0", "0.0"),
+    "question marks": CLEAN.replace(",,", ",?,?"),
+    "typographic minus": CLEAN.replace("-", "−"),
+    "excel utf-8": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "excel unicode text": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "windows": GERMAN.replace("\n", "\r\n").encode("cp1252"),
+    "old mac": CLEAN.replace("\n", "\r"),
+    "pandas index": ",Área,size,a,b\n0,0.5,2,1,0\n1,1.25,-3,0,1\n2,4,1000.5,,\n",
+    "r row names": '"Área","size","a","b"\n"1",0.5,2,1,0\n"2",1.25,-3,0,1\n"3",4,1000.5,NA,NA\n',
+}
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
+def test_a_dialect_gives_what_a_clean_file_gives(load, dialect):
+    data = load("toy.csv", DIALECTS[dialect], -2)
+    assert_holds(data, X, Y)
+    assert (data.feature_names, data.label_names) == (["Área", "size"], ["a", "b"])
+
+
+@pytest.mark.parametrize("text", [CLEAN, GERMAN, with_labels("yes", "no")])
+def test_without_a_header_the_first_row_is_data(load, text):
+    data = load("toy.csv", text.split("\n", 1)[1], -2)
+    assert_holds(data, X, Y)
+    assert has_note(data, "no header")
+
+
+def test_a_doubtful_comma_is_settled_by_an_option(load):
+    text = "x;y\n1,250;1\n3,500;0\n"
+    with pytest.raises(InputError, match="may group thousands.*decimal=comma"):
+        load("toy.csv", text, -1)
+    assert load("toy.csv", text, -1, decimal="comma").X.tolist() == [[1.25], [3.5]]
+    assert load("toy.csv", text, -1, decimal="point").X.tolist() == [[1250], [3500]]
+
+
+def test_a_doubtful_header_is_settled_by_an_option(load):
+    text = "name,2019,2020,1\n1,2,3,0\n4,5,6,1\n"
+    with pytest.raises(InputError, match="header=true or header=false"):
+        load("toy.csv", text, -1)
+    assert load("toy.csv", text, -1, header=True).feature_names == ["name", "2019", "2020"]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("1,2,1", "line 5: expected 4 values .* found 3"),
+        ("1,2,1,0,9", "line 5: expected 4 values .* found 5"),
+        ("1,tall,1,0", r'row 4 \(line 5\): column "size" has the text "tall"'),
+        ("1,inf,1,0", r'row 4 \(line 5\): column "size" is infinite'),
+        ('1,"2,1,0', "line 5: a quoted cell is not closed"),
+    ],
+)
+def test_a_bad_row_is_named(load, row, message):
+    with pytest.raises(InputError, match=message):
+        load("toy.csv", f"{CLEAN}{row}\n", -2)
+
+
+def test_identifiers_dates_and_free_text_are_left_out(load):
+    rows = [f'{100 + i},2020-01-{i + 1:02},"note {i}\nmore",{i % 3},{i % 2}' for i in range(10)]
+    text = "\n".join(["id,day,remark,size,y", *rows])
+    data = load("toy.csv", text, -1)
+    assert data.feature_names == ["size"]
+    assert has_note(data, '"id", "day", "remark"')
+    assert load("toy.csv", text, -1, keep="id", drop="size").feature_names == ["id"]
+
+
+def test_categories_and_gaps(load):
+    text = "sex,zone,size,y\nm,north,1,1\nf,south,,0\nm,east,5,0\nf,north,6,1\n"
+    data = load("toy.csv", text, -1)
+    assert data.feature_names == ["sex", "zone=east", "zone=north", "zone=south", "size"]
+    assert data.X.tolist() == [[1, 0, 1, 0, 1], [0, 0, 0, 1, 4], [1, 1, 0, 0, 5], [0, 0, 1, 0, 6]]
+    assert "size=5" in load("toy.csv", text, -1, nominal="size").feature_names
+
+
+def test_repeated_names_are_told_apart(load):
+    assert load("toy.csv", "x,x,y\n1,2,0\n3,4,1\n", -1).feature_names == ["x", "x_2"]
+
+
+def test_a_named_encoding(load):
+    content = "вес,y\n1,0\n2,1\n".encode("cp1251")
+    assert has_note(load("toy.csv", content, -1), "not UTF-8", "encoding=")
+    assert load("toy.csv", content, -1, encoding="cp1251").feature_names == ["вес"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "options", "message"),
+    [
+        ("toy.csv", "", {}, "is empty"),
+        ("toy.csv", "x,y\n", {}, "a header and no rows"),
+        ("toy.csv", pickle.dumps({"X": [0]}), {}, "not a text file"),
+        ("toy.pkl", pickle.dumps({"X": [0]}), {}, "nor unpickled"),
+        ("toy.xlsx", "anything", {}, "Save the sheet as CSV"),
+        ("toy.csv", CLEAN, {"max_cells": 11}, "12 cells.*raise max_cells="),
+        ("toy.csv", CLEAN, {"delimeter": ";"}, "delimiter"),
+    ],
+)
+def test_files_that_cannot_be_read(load, name, content, options, message):
+    with pytest.raises(InputError, match=message):
+        load(name, content, -1, **options)

@@ -1,0 +1,71 @@
+import csv
+import shutil
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from accessmfs import InputError, load_dataset, published
+from accessmfs.errors import Note
+from tests.support.tables import has_note
+
+LABELS = {"CHD_49.arff": 6, "yeast.csv": -14}
+# Less identifier columns, plus expanded nominal ones.
+FEATURES_GAINED = {"genbase.arff": -1, "yeast.csv": -1, "flags.arff": 24, "birds-test.arff": 11}
+FEATURES_GAINED |= {"birds-train.arff": 11, "hierarchical-train.arff": 4}
+REFUSED = {
+    "Music_missing_classes.arff": "no row is labelled",
+    "solar_flare.arff": "the labels are not binary",
+    "v73_predictions_not_a_dataset.mat": "cannot tell which variables.*x_key=",
+}
+
+
+def test_every_file_loads_with_its_listed_shape_or_is_refused(formats):
+    with (formats / "SOURCES.csv").open() as stream:
+        listed = {row["file"]: row["n/d/c/cardinality"] for row in csv.DictReader(stream)}
+    found, expected = {}, {}
+    for name, shape in listed.items():
+        if name in REFUSED:
+            with pytest.raises(InputError, match=REFUSED[name]):
+                load_dataset(formats / name)
+        elif shape != "-":
+            n, d, c, cardinality = map(float, shape.split("/"))
+            expected[name] = (n, d + FEATURES_GAINED.get(name, 0), c, cardinality)
+            data = load_dataset(formats / name, LABELS.get(name))
+            found[name] = (*data.X.shape, data.Y.shape[1], round(data.Y.sum(axis=1).mean(), 4))
+    assert len(found) > 15
+    assert found == expected
+
+
+def test_a_file_that_names_no_labels_asks_for_them(formats):
+    with pytest.raises(InputError, match="Give labels="):
+        load_dataset(formats / "CHD_49.arff")
+
+
+def test_notes_say_what_was_done(formats):
+    assert has_note(load_dataset(formats / "hierarchical-train.arff"), "filled", "column mean")
+    assert has_note(load_dataset(formats / "genbase.arff"), "dropped", '"protein"')
+
+
+@pytest.mark.parametrize("name", published.DATASETS)
+def test_the_eight_sets_match_table_1(real_data, name):
+    data = load_dataset(name)  # it compares shape and cardinality with Table 1 as it loads
+    assert data.name == name
+    assert np.isin(data.Y, (0, 1)).all()
+    assert len(data.feature_names) == data.X.shape[1]
+
+
+def test_sparse_files_stay_sparse(real_data):
+    assert sparse.issparse(load_dataset(real_data / "enron.arff").X)
+
+
+def test_medical_without_its_xml_is_not_misread_in_silence(real_data):
+    with pytest.warns(Note, match="labels=-45"):
+        load_dataset(shutil.copy(real_data / "medical.arff", "medical.arff"))
+
+
+def test_another_file_under_a_catalogue_name_is_refused(real_data, tmp_path):
+    lines = (real_data / "enron.arff").read_text().splitlines()
+    (tmp_path / "enron.arff").write_text("\n".join(lines[:-5]))
+    with pytest.raises(InputError, match="is not the paper's enron"):
+        load_dataset("enron", data_dir=tmp_path)
