@@ -8,15 +8,20 @@ learning by instance and label correlations", Mathematics 11(3) (2023) 782.
 The graph and the target Z are those of the same group's SMDR-MRC.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from accessmfs.numerics.arrays import Array, row_norms, squared_norm
+from accessmfs.numerics.arrays import Array, Sparse, row_norms, squared_norm
 from accessmfs.numerics.dense import largest_eigenvalue
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graphs import laplacian, safe_inverse
+from accessmfs.numerics.products import sparse_times
 from accessmfs.numerics.regression import next_momentum, ridge, soft_threshold
 from accessmfs.selectors.baselines.common import Baseline, smdr_graph, smdr_target
 from accessmfs.selectors.problem import Problem
+
+_SPARSE_COST = 4  # of a multiplication in a sparse product, against one in a dense product
 
 
 class SMDRIC(Baseline):
@@ -44,11 +49,11 @@ class SMDRIC(Baseline):
     def _score(self, problem: Problem) -> Array:
         X, Z = problem.features, smdr_target(problem)
         A, lipschitz = X.memo(("SMDR-IC", self.alpha), lambda: self._curvature(X))
-        B = X.transposed_times(Z)
+        B, curved = X.transposed_times(Z), self._curvature_product(X, A)
         W = V = ridge(X, 3.0, Z)
         t = 1.0
         for self.n_iter_ in range(1, self.max_iter + 1):  # noqa: B020
-            U = soft_threshold(V - (_times_live_rows(A, V) - B) / lipschitz, self.beta / lipschitz)
+            U = soft_threshold(V - (curved(V) - B) / lipschitz, self.beta / lipschitz)
             U *= np.maximum(0, 1 - self.gamma / lipschitz * safe_inverse(row_norms(U)))[:, None]
             change, size, W = U - W, squared_norm(W), U
             if squared_norm(change) <= 1e-8 * size:
@@ -59,11 +64,23 @@ class SMDRIC(Baseline):
         return np.array([row_norms(W), row_norms(B - A @ W)])
 
     def _curvature(self, X: Features) -> tuple[Array, float]:
-        G = smdr_graph(X)
-        A = X.gram + self.alpha * X.graph_gram(laplacian((G + G.T) / 2))
+        A = X.gram + self.alpha * X.graph_gram(_laplacian(X))
         return A, largest_eigenvalue(A)
 
+    def _curvature_product(self, X: Features, A: Array) -> Callable[[Array], Array]:
+        """V -> A V, by whichever of three routes has the least arithmetic."""
+        L = _laplacian(X)
+        through_rows = _SPARSE_COST * (2 * X.source.nnz + L.nnz) if X.is_sparse else np.inf
 
-def _times_live_rows(symmetric: Array, V: Array) -> Array:
-    live = np.flatnonzero(V.any(axis=1))
-    return symmetric[live].T @ V[live] if 2 * len(live) < len(V) else symmetric @ V
+        def product(V: Array) -> Array:
+            live = np.flatnonzero(V.any(axis=1))
+            if through_rows < X.d * min(X.d, 2 * len(live)):
+                projected = X.times(V)
+                return X.transposed_times(projected + self.alpha * sparse_times(L, projected))
+            return A[live].T @ V[live] if 2 * len(live) < X.d else A @ V
+
+        return product
+
+
+def _laplacian(X: Features) -> Sparse:
+    return X.memo("SMDR-IC Laplacian", lambda: laplacian((smdr_graph(X) + smdr_graph(X).T) / 2))
