@@ -1,8 +1,8 @@
 """Positive definite solves.
 
 Most of a sweep's time goes here, on systems of 500 to 1,500 unknowns, where OpenBLAS reaches
-under half of the processor's speed. With 32 vector registers (AVX-512) a left-looking kernel
-does better; everywhere else LAPACK is used.
+half to two thirds of the processor's speed. With AVX2 or AVX-512 a left-looking kernel does
+better; everywhere else LAPACK is used.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from accessmfs.numerics.arrays import Array, aligned_empty, plain, round_up
 from accessmfs.numerics.compiled import inline, kernel
 from accessmfs.numerics.simd import (
     DOUBLES,
-    HAS_WIDE_REGISTERS,
+    REGISTER_BYTES,
     fma,
     load,
     prefetch,
@@ -25,6 +25,7 @@ from accessmfs.numerics.simd import (
 # The factor U is held in strips of eight columns. A tile is eight rows of three strips.
 _TILE = 3 * DOUBLES
 _STEPS_AHEAD, _ROWS_AHEAD = 48, 12  # how far to prefetch: enough to hide the last-level cache
+_CHUNK = 96  # finished rows that stay in the first-level cache for all six parts of a tile
 _KERNEL_SIZES = range(48, 2000)  # beyond, three strips no longer fit in the second-level cache
 
 
@@ -50,7 +51,9 @@ def _less(row: tuple, factor: Array, other: tuple) -> tuple:
 
 
 @inline
-def _eliminate(strips: Array, base: int, top: int, first: int, last: int, forward: bool) -> None:
+def _eliminate_whole(
+    strips: Array, base: int, top: int, first: int, last: int, forward: bool
+) -> None:
     """From the tile at row `top`, subtract the multiples of finished rows `first` to `last`."""
     size, at = strips.shape[1] * DOUBLES, base + top * DOUBLES
     r0, r1 = _load_row(strips, at), _load_row(strips, at + 8)
@@ -80,6 +83,40 @@ def _eliminate(strips: Array, base: int, top: int, first: int, last: int, forwar
     _store_row(strips, at + 40, r5)
     _store_row(strips, at + 48, r6)
     _store_row(strips, at + 56, r7)
+
+
+@inline
+def _eliminate_in_parts(
+    strips: Array, base: int, top: int, first: int, last: int, forward: bool
+) -> None:
+    """The same sums in the same order, four rows of one strip at a time, for 16 registers."""
+    size = strips.shape[1] * DOUBLES
+    for start in range(first, last, _CHUNK):
+        for part in range(6):
+            strip, head = base + (part >> 1) * size, top + (part & 1) * 4
+            at = strip + head * DOUBLES
+            r0, r1 = load(strips, at), load(strips, at + 8)
+            r2, r3 = load(strips, at + 16), load(strips, at + 24)
+            for block in range(start, min(start + _CHUNK, last), DOUBLES):
+                if forward:
+                    u, step, stride = (top >> 3) * size + block * DOUBLES + head - top, 1, DOUBLES
+                else:
+                    u, step, stride = (block >> 3) * size + head * DOUBLES, DOUBLES, 1
+                for ahead in range(2):
+                    prefetch(strips, u + (_CHUNK + min(2 * part, 6) + ahead) * DOUBLES)
+                for k in range(DOUBLES):
+                    row, v = -load(strips, strip + (block + k) * DOUBLES), u + k * stride
+                    r0 = fma(splat_at(strips, v), row, r0)
+                    r1 = fma(splat_at(strips, v + step), row, r1)
+                    r2 = fma(splat_at(strips, v + 2 * step), row, r2)
+                    r3 = fma(splat_at(strips, v + 3 * step), row, r3)
+            store(strips, at, r0)
+            store(strips, at + 8, r1)
+            store(strips, at + 16, r2)
+            store(strips, at + 24, r3)
+
+
+_eliminate = _eliminate_whole if REGISTER_BYTES == 64 else _eliminate_in_parts
 
 
 @inline
@@ -165,7 +202,7 @@ def _by_lapack(upper: Array, shift: Array, rhs: Array) -> Array | None:
 
 def cholesky_solve(upper: Array, shift: Array | float, rhs: Array) -> Array:
     """Solve (A + diag(shift)) X = rhs, using only the upper triangle of A, which is not changed."""
-    use_kernel = HAS_WIDE_REGISTERS and len(upper) in _KERNEL_SIZES
+    use_kernel = REGISTER_BYTES >= 32 and len(upper) in _KERNEL_SIZES
     solution = (_by_kernel if use_kernel else _by_lapack)(upper, np.zeros(len(upper)) + shift, rhs)
     if solution is None:
         raise InputError(

@@ -25,8 +25,8 @@ def _register_bytes() -> int:
 
 # Double precision has one width everywhere, so that sums round alike on every machine.
 DOUBLES = 8
-SINGLES = _register_bytes() // 4
-HAS_WIDE_REGISTERS = SINGLES == 2 * DOUBLES
+REGISTER_BYTES = _register_bytes()
+SINGLES = REGISTER_BYTES // 4
 
 
 class Vector(types.Type):
