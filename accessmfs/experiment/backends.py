@@ -17,6 +17,7 @@ from accessmfs.data.sources import Source
 from accessmfs.errors import InputError
 from accessmfs.experiment import worker
 from accessmfs.experiment.study import Job, Outcome
+from accessmfs.numerics.memory import keep_freed_memory
 
 logger = logging.getLogger(__name__)
 Finished = Iterator[tuple[Job, Outcome]]
@@ -75,6 +76,7 @@ def local_backend(workers: int | None) -> Iterator[Backend]:
     if count > 1:
         yield lambda jobs, source: _in_processes(jobs, source, count)
         return
+    keep_freed_memory()
     with threadpool_limits(1):
         yield lambda jobs, source: ((job, worker.run_job(job, source.dataset)) for job in jobs)
 

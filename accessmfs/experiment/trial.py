@@ -16,7 +16,8 @@ from accessmfs.evaluation.names import METRICS
 from accessmfs.experiment.methods import build_selector
 from accessmfs.experiment.study import VALIDATION, Job, Method, Outcome, Protocol
 from accessmfs.numerics.arrays import Array
-from accessmfs.numerics.features import Features, Memo
+from accessmfs.numerics.features import Features
+from accessmfs.numerics.memo import Memo
 from accessmfs.numerics.threads import own_threads
 from accessmfs.selectors.base import Selector, checked_scores, ranking
 from accessmfs.selectors.problem import Problem
@@ -40,6 +41,7 @@ class Workbench:
         with own_threads():
             self.features = Features.varying(scale(data.X, protocol.scaling))
         self._splits, self._problems = Memo(capacity=64), Memo(capacity=2)
+        self._metrics = Memo(capacity=32)  # nearby grid points often choose the same features
 
     def seeds(self, ratio: float, repeat: int) -> dict[str, int]:
         axes = (len(self.Y), ratio, repeat)
@@ -58,7 +60,8 @@ class Workbench:
     ) -> Fit:
         """Rank the features. This is the one place where labels reach a selector."""
         problem = self._problems(
-            split.labelled.tobytes(), lambda: Problem(self.features, split.visible_labels(self.Y))
+            split.labelled.tobytes(),
+            lambda: Problem(self.features, split.visible_labels(self.Y), serves_grid=True),
         )
         selector = build_selector(method, params, count, seed)
         started = time.perf_counter()
@@ -86,7 +89,12 @@ class Workbench:
 
     def score(self, columns: Array, split: Split) -> dict[str, float]:
         """Train on the labelled rows with these features, and score the held-out rows."""
-        X = self.features.source[:, np.sort(columns)]
+        chosen = np.sort(columns)
+        key = (chosen.tobytes(), split.labelled.tobytes(), split.held_out.tobytes())
+        return dict(self._metrics(key, lambda: self._classify(chosen, split)))
+
+    def _classify(self, columns: Array, split: Split) -> dict[str, float]:
+        X = self.features.source[:, columns]
         with own_threads():
             scores = label_scores(
                 self.protocol.classifier,

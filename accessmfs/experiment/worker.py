@@ -15,7 +15,8 @@ from accessmfs.evaluation.metrics import evaluate
 from accessmfs.evaluation.mlknn import MLkNN
 from accessmfs.experiment.study import Job, Outcome
 from accessmfs.experiment.trial import Workbench
-from accessmfs.numerics.features import Memo
+from accessmfs.numerics.memo import Memo
+from accessmfs.numerics.memory import keep_freed_memory
 from accessmfs.selectors.access_mfs import AccessMFS
 
 _benches = Memo(capacity=1)  # a sweep finishes one data set before it starts the next
@@ -42,6 +43,7 @@ def use_one_thread() -> None:
 def start_local_worker(driver: int) -> None:
     """Leave Ctrl-C to the driver, and do not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    keep_freed_memory()
     use_one_thread()
 
     def exit_with_driver() -> None:

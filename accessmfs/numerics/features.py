@@ -1,9 +1,6 @@
 """A feature matrix, with everything that depends only on it computed once."""
 
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -20,28 +17,12 @@ from accessmfs.numerics.arrays import (
 )
 from accessmfs.numerics.dense import mirror, subtract_outer
 from accessmfs.numerics.graphs import capped_neighbours, heat_graph, laplacian
+from accessmfs.numerics.memo import Memo
 from accessmfs.numerics.neighbours import Neighbours, nearest_neighbours
 from accessmfs.numerics.products import add_sandwich, sparse_times
 from accessmfs.numerics.threads import for_each
 
-Value = TypeVar("Value")
 _DENSE_BLOCK = 4096
-
-
-class Memo:
-    """Keeps the most recently used results. Callers must not change what they get."""
-
-    def __init__(self, capacity: int) -> None:
-        self._capacity = capacity
-        self._values: OrderedDict[Hashable, Any] = OrderedDict()
-
-    def __call__(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        if key not in self._values:
-            self._values[key] = compute()
-            if len(self._values) > self._capacity:
-                self._values.popitem(last=False)
-        self._values.move_to_end(key)
-        return self._values[key]
 
 
 class Features:

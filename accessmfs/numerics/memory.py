@@ -1,5 +1,7 @@
-"""Refusing work that cannot fit in memory."""
+"""The machine's memory: how much there is, and how it is reused."""
 
+import ctypes
+import platform
 from functools import cache
 from pathlib import Path
 
@@ -32,3 +34,14 @@ def require_memory(needed: float, job: str, advice: str) -> None:
             f"{job} needs about {needed / GIB:,.1f} GiB of memory, and this machine has "
             f"{machine_memory() / GIB:,.1f} GiB. {advice}"
         )
+
+
+def keep_freed_memory() -> None:
+    """Stop glibc handing work arrays back to the system, only to fault them in again next round.
+
+    It affects the whole process, so only a sweep's own processes call it.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_threshold = -1, -3
+        ctypes.CDLL(None).mallopt(trim_threshold, 2**28)
+        ctypes.CDLL(None).mallopt(mmap_threshold, 2**25)

@@ -119,11 +119,9 @@ def oracle_gains(findings: Findings, metric: str) -> dict[str, list[float]]:
 
 
 def fit_seconds(findings: Findings, block: Block) -> list[float]:
-    """Each method's median time for a fit, averaged over the block's data sets."""
+    """Each method's mean time for a grid point; work that the grid shares is spread over it."""
     return [
-        float(
-            np.mean([np.nanmedian(findings.results[name, d].test.seconds) for d in block.datasets])
-        )
+        float(np.mean([np.nanmean(findings.results[name, d].test.seconds) for d in block.datasets]))
         for name in block.methods
     ]
 

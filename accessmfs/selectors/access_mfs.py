@@ -12,6 +12,8 @@ subject to W' R W = I, over weights W, soft labels F, an instance graph S and a 
 
 import math
 import warnings
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,7 @@ from sklearn.utils import check_array
 
 from accessmfs.errors import InputError, Note, check_choice
 from accessmfs.numerics.arrays import Array, row_norms, row_squares, squared_norm
+from accessmfs.numerics.memo import Memo, Replay
 from accessmfs.numerics.regression import reweighting
 from accessmfs.numerics.threads import own_threads
 from accessmfs.selectors import access_steps as steps
@@ -120,31 +123,44 @@ class AccessMFS(BuiltInSelector):
         model, X = self._model(problem), problem.features
         shape = (X.source.shape[1], problem.Y.shape[1])
         start = self._rng.uniform(size=shape) if self._start is None else self._start
-        F, D = problem.Y, np.ones(X.d)
-        XW = X.times(start[X.columns])
+        history: list[float] = []
+        for state in islice(self._states(problem, model, start), self.max_iter + 1):
+            history.append(state.objective(self.mu))
+            if len(history) > 1 and self._has_settled(*history[-2:]):
+                break
+
+        self.weights_ = np.zeros(shape)
+        self.weights_[X.columns] = state.W
+        self.soft_labels_ = state.F
+        self.objective_, self.n_iter_ = np.array(history[1:]), len(history) - 1
+        return row_norms(state.W)
+
+    def _states(self, problem: Problem, model: steps.Model, start: Array) -> Iterator[steps.State]:
+        if not (model.released and problem.serves_grid):
+            return self._rounds(problem, model, start)
+        # The authors' program uses mu only to decide when to stop, so its values share one path.
+        key = (start.tobytes(), repr(self.get_params() | {"mu": self.mu > 0}))
+        path = problem.memo("released path", lambda: Memo(capacity=1))
+        return iter(path(key, lambda: Replay(self._rounds(problem, model, start))))
+
+    def _rounds(self, problem: Problem, model: steps.Model, start: Array) -> Iterator[steps.State]:
+        """The starting state, then the state after each round."""
+        X, F, D = model.X, problem.Y, np.ones(model.X.d)
+        W = start[X.columns]
+        XW = X.times(W)
         # The first instance graph is the same at every point of a grid.
         key = ("first graph", start.tobytes(), self.variant, self.k_instances, self.theta > 0)
         instances = problem.memo(key, lambda: steps.learn_instance_graph(model, XW, F))
         labels = steps.learn_label_graph(model, F)
         sparsity = squared_norm(start) if model.released else row_norms(start).sum()
-        history = [steps.objective(model, XW, F, sparsity, instances, labels)]
-
-        for _ in range(self.max_iter):
+        while True:
+            yield steps.measure(model, W, XW, F, sparsity, instances, labels)
             W = steps.update_weights(model, F, instances, D, self.max_inner_iter, self.tol)
             XW, D = X.times(W), reweighting(W, steps.EPS)
             F = steps.propagate_labels(model, XW, instances, labels, F)
             instances = steps.learn_instance_graph(model, XW, F)
             labels = steps.learn_label_graph(model, F)
             sparsity = D @ row_squares(W) if model.released else row_norms(W).sum()
-            history.append(steps.objective(model, XW, F, sparsity, instances, labels))
-            if self._has_settled(*history[-2:]):
-                break
-
-        self.weights_ = np.zeros(shape)
-        self.weights_[X.columns] = W
-        self.soft_labels_ = F
-        self.objective_, self.n_iter_ = np.array(history[1:]), len(history) - 1
-        return row_norms(W)
 
     def _model(self, problem: Problem) -> steps.Model:
         X, released = problem.features, self.variant == "released"

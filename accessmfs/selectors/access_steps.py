@@ -43,6 +43,16 @@ class Graph(NamedTuple):
     penalty: float  # its terms of the objective, before theta or mu
 
 
+class State(NamedTuple):
+    W: Array
+    F: Array
+    other_terms: float
+    label_term: float
+
+    def objective(self, mu: float) -> float:
+        return self.other_terms + mu * self.label_term
+
+
 def update_weights(
     model: Model, F: Array, instances: Graph | None, D: Array, max_iter: int = 1, tol: float = 0.0
 ) -> Array:
@@ -141,17 +151,17 @@ def _graph(model: Model, indices: Array, costs: Array, released_softening: float
     return Graph(laplacian, edge_cost + graph.spreads @ row_squares(graph.weights) / 2)
 
 
-def objective(
+def measure(
     model: Model,
+    W: Array,
     XW: Array,
     F: Array,
     sparsity: float,
     instances: Graph | None,
     labels: Graph | None,
-) -> float:
-    """J, where `sparsity` is the term that lam multiplies."""
+) -> State:
+    """The terms of J, where `sparsity` is the one that lam multiplies."""
     value = squared_norm(centred(XW - F)) + model.lam * sparsity
     value += model.labelled @ row_squares(F - model.Y)
-    for weight, graph in ((model.theta, instances), (model.mu, labels)):
-        value += 0.0 if graph is None else weight * graph.penalty
-    return float(value)
+    value += 0.0 if instances is None else model.theta * instances.penalty
+    return State(W, F, float(value), 0.0 if labels is None else float(labels.penalty))

@@ -8,15 +8,17 @@ import numpy as np
 from accessmfs.data.dataset import UNLABELLED
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array, to_dense
-from accessmfs.numerics.features import Features, Memo
+from accessmfs.numerics.features import Features
 from accessmfs.numerics.graphs import cosines
+from accessmfs.numerics.memo import Memo
 
 
 class Problem:
     """One feature matrix and one labelling. Fits that share it share what is memoised on it."""
 
-    def __init__(self, features: Features, labels: Array) -> None:
+    def __init__(self, features: Features, labels: Array, *, serves_grid: bool = False) -> None:
         self.features = features
+        self.serves_grid = serves_grid  # so it is worth keeping what only a later fit could use
         self.labels = labels
         self.labelled = labels[:, 0] != UNLABELLED
         self.unlabelled = np.flatnonzero(~self.labelled)

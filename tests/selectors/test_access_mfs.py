@@ -1,7 +1,10 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
 from scipy import sparse
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler
@@ -162,3 +165,19 @@ def test_bad_parameters_are_named(params):
 @parametrize_with_checks([AccessMFS(n_features=1, max_iter=3)])
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
+
+
+def test_released_fits_that_share_a_path_equal_separate_fits():
+    X, Y = make_problem()
+    shared = Problem(Features.varying(X), checked_labels(Y), serves_grid=True)
+    rounds = set()
+    for lam, mu in itertools.product([0.1, 1], [0.001, 100, 0, 1]):
+        settings = {"variant": "released", "lam": lam, "mu": mu}
+        alone, replayed = (
+            AccessMFS(**settings).fit(X, Y),
+            AccessMFS(**settings)._fit_problem(shared),
+        )
+        assert_array_equal(replayed.weights_, alone.weights_)
+        assert_array_equal(replayed.objective_, alone.objective_)
+        rounds.add(alone.n_iter_)
+    assert len(rounds) > 1
