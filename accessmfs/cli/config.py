@@ -20,7 +20,7 @@ from accessmfs.cli.schema import SCHEMAS
 from accessmfs.errors import InputError, unknown
 from accessmfs.files import CONFIG_DIR
 
-_DEFAULT_CHOICES = {
+_DEFAULT_CHOICES: dict[str, dict[str, str | None]] = {
     "run": {"dataset": "synthetic", "method": "access_mfs"},
     "sweep": {"experiment": None},
     "select": {"method": "access_mfs"},
@@ -154,7 +154,7 @@ def _apply(config: DictConfig, setting: Setting, groups: list[str]) -> None:
     node: Any = config
     if parts[0] not in _OPEN_GROUPS or parts[0] not in config.keys():  # noqa: SIM118
         for depth, part in enumerate(parts):
-            known = list(node.keys()) if isinstance(node, DictConfig) else []
+            known = list(map(str, node.keys())) if isinstance(node, DictConfig) else []
             if part not in known:
                 prefix = "".join(f"{above}." for above in parts[:depth])
                 raise unknown("option", key, {prefix + name for name in known} | set(groups))

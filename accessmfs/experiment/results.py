@@ -56,8 +56,8 @@ class Results:
 
     def _stage(self, name: str) -> Stage:
         shape = (len(self.study.points), self.study.repeats)
-        flags = np.zeros((2, *shape), bool)
-        stage = Stage(np.full((*shape, len(METRICS)), np.nan), *flags, np.full(shape, np.nan))
+        done, stored = np.zeros((2, *shape), bool)
+        stage = Stage(np.full((*shape, len(METRICS)), np.nan), done, stored, np.full(shape, np.nan))
         if columns := list(zip(*(row for row in self.rows if row[2] == name), strict=True)):
             where = (np.array(columns[0]), np.array(columns[1]))
             stage.scores[where] = np.array(columns[7:], float).T

@@ -140,7 +140,7 @@ def _count_at_most(minima: Array, row: int, value: float) -> int:
 
 
 @inline
-def _kth_minimum(minima: Array, row: int, k: int) -> float:
+def _kth_minimum(minima: Array, row: int, k: int) -> np.float32:
     best = np.float32(np.inf)
     for group in range(minima.shape[1]):
         value = minima[row, group]

@@ -10,9 +10,12 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import binding, ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
+
+# numba's annotation keeps the typing context as a first argument, which callers never pass.
+intrinsic: Any = extending.intrinsic
 
 
 def _register_bytes() -> int:

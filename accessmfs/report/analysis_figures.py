@@ -88,13 +88,8 @@ def _paired_differences(findings: Findings, gallery: Gallery, blocks: list[Block
         for place, (block, found) in enumerate(leads):
             mean, low, _ = np.array(list(found.values())).T
             rows = [methods.index(name) + 0.3 * (place - (len(leads) - 1) / 2) for name in found]
-            style = {
-                "fmt": "os"[place],
-                "ms": 4,
-                "color": COLOURS[2 * place],
-                "label": _scope(block),
-            }
-            axes.errorbar(mean, rows, xerr=np.nan_to_num(mean - low), **style)
+            style: Any = {"fmt": "os"[place], "ms": 4, "color": COLOURS[2 * place]}
+            axes.errorbar(mean, rows, xerr=np.nan_to_num(mean - low), label=_scope(block), **style)
         _name_rows(axes, findings, methods)
         axes.set_xlabel("AP of Access-MFS minus AP of the method (right: Access-MFS is better)")
         drawing.legend(loc="outside upper center", ncols=2)
@@ -125,8 +120,8 @@ def _time_against_quality(findings: Findings, gallery: Gallery, block: Block) ->
     order = np.argsort(-quality)
     methods = [block.methods[index] for index in order]
     caption = (
-        f"Quality and cost ({_scope(block)}). The time is the median of one fit on one thread, "
-        "with work that a grid shares already done, averaged over data sets."
+        f"Quality and cost ({_scope(block)}). The time is the mean over grids and data sets, "
+        "on one thread, with work that a grid shares spread over its points."
     )
     with gallery.draw("time_against_quality", caption, 9, 1.5 + 0.26 * len(methods)) as drawing:
         left, right = drawing.subplots(1, 2, sharey=True)

@@ -173,7 +173,7 @@ class AccessMFS(BuiltInSelector):
         return steps.Model(
             X=X,
             Y=problem.Y,
-            labelled=labelled.astype(np.float64),
+            labelled=np.asarray(labelled, np.float64),
             lam=self.lam,
             theta=self.theta,
             mu=self.mu,

@@ -52,7 +52,7 @@ class Selector(SelectorMixin, BaseEstimator):
             ensure_min_samples=2,
         )
         labels = checked_labels(y)
-        self._check_size(*X.shape, labels.shape[1])
+        self._check_size(X.shape[0], X.shape[1], labels.shape[1])
         return Problem(Features.varying(X), labels)
 
     def _check_parameters(self) -> None:

@@ -29,7 +29,7 @@ class Layout(NamedTuple):
 
 def rows_of(text: str, delimiter: str, first_line: int, source: str) -> Iterator[Row]:
     """The rows that have something in them."""
-    lines = islice(lines_of(text), first_line - 1, None)
+    lines: Iterator[str] = islice(lines_of(text), first_line - 1, None)
     # Spaces after a closing quote are harmless, but the strict parser refuses them.
     spaces = re.compile(f'(?<=[^"]") +(?={re.escape(delimiter)}|$)')
     if delimiter == " ":

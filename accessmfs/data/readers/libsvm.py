@@ -41,7 +41,8 @@ def _first_bad_row(rows: list[str]) -> int:
 def read_libsvm(files: list[RawFile], options: ReadOptions, notes: list[str]) -> Table:
     """A train and a test file are read together, since neither need use the last column."""
     table = Table(files[0].name, [], None)
-    rows, numbers, unlabelled, declared = [], [], [], (0, 0)
+    rows: list[str] = []
+    numbers, unlabelled, declared = [], [], (0, 0)
     for raw in files:
         first, promised = len(rows), None
         table.parts += [(first, raw.name)] if first else []
