@@ -1,0 +1,139 @@
+"""Whatever stops a sweep, the same command ends with the results of an unbroken one."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import distributed
+import psutil
+import pytest
+
+from accessmfs.experiment.store import Store
+from tests.support.commands import PLUGINS, SMALL, command, read_rows, write_table
+from tests.support.problems import make_problem
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+SWEEP = (*PLUGINS, *SMALL, "methods=[troublesome]", "repeats=2")
+SLOW = (*SWEEP, "grid.pause=0.05")
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.01)
+
+
+def fitting_processes():
+    return list(map(int, Path("fits.log").read_text().split())) if Path("fits.log").exists() else []
+
+
+def has_ended(pid):
+    with suppress(psutil.NoSuchProcess):
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+@contextmanager
+def started(arguments, **options):
+    def as_at_a_terminal():
+        os.setsid()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with subprocess.Popen(arguments, preexec_fn=as_at_a_terminal, text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def assert_ends_as_if_unbroken(cli, arguments):
+    """Returns the number of trials that had been stored."""
+    resumed = cli("sweep", *arguments, "workers=1", "out=broken")
+    assert resumed.status == cli("sweep", *arguments, "workers=1", "out=unbroken").status == 0
+    for name in ("trials.csv", "best.csv"):
+        assert read_rows(f"broken/{name}", ["seconds"]) == read_rows(
+            f"unbroken/{name}", ["seconds"]
+        )
+    return int(re.search(r"(\d+) done", resumed.err)[1])
+
+
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_stopped_driver(cli, stop):
+    arguments = command("sweep", *SLOW, "workers=2", "out=broken")
+    with started(arguments, stderr=subprocess.PIPE) as driver:
+        wait_for(lambda: len(fitting_processes()) >= 8)
+        (os.killpg if stop == "SIGINT" else os.kill)(driver.pid, getattr(signal, stop))
+        said = driver.communicate(timeout=60)[1]
+        wait_for(lambda: all(map(has_ended, fitting_processes())))
+    if stop != "SIGKILL":
+        assert driver.returncode == 130
+        assert said.endswith("run the same command to carry on.\n")
+        assert "Traceback" not in said
+    assert 0 < assert_ends_as_if_unbroken(cli, SLOW) < 24
+
+
+def test_a_killed_worker_is_replaced_and_a_trial_that_always_kills_is_named(cli):
+    Path("die-once-1").touch()
+    Path("die-4").touch()
+    arguments = (*SWEEP, "tuning=oracle", "repeats=1")
+    finished = subprocess.run(
+        command("sweep", *arguments, "workers=2", "out=broken"), capture_output=True, text=True
+    )
+    assert finished.returncode == 1
+    assert re.findall(r"failed: troublesome (\S+) .*worker died", finished.stderr) == ["setting=4"]
+    Path("die-4").unlink()
+    assert assert_ends_as_if_unbroken(cli, arguments) == 5
+
+
+def test_a_full_disk(cli, monkeypatch):
+    check_format = Store._check_format
+
+    def on_a_small_disk(store):
+        check_format(store)
+        (pages,) = store._db.execute("PRAGMA page_count").fetchone()
+        store._db.execute(f"PRAGMA max_page_count = {pages + 2}")
+
+    arguments = (*SWEEP, "dataset.noise=400")
+    with monkeypatch.context() as patched:
+        patched.setattr(Store, "_check_format", on_a_small_disk)
+        finished = cli("sweep", *arguments, "workers=1", "out=broken")
+    assert finished.status == 2
+    assert "disk is full. Trials stored so far are safe" in finished.err
+    assert 0 < assert_ends_as_if_unbroken(cli, arguments) < 24
+
+
+def test_a_dask_cluster_that_loses_a_worker_and_shares_no_files(cli, tmp_path):
+    write_table("own.csv", *make_problem())
+    own = ("datasets=[file]", "dataset.path=own.csv", "dataset.labels=-6", "n_features=5")
+    arguments = (
+        *PLUGINS,
+        *own,
+        "methods=[troublesome,correlation]",
+        "repeats=2",
+        "grid.pause=0.05",
+    )
+    (remote := tmp_path / "remote").mkdir()
+    (remote / "die-once-3").touch()
+    with distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", processes=False, protocol="tcp", dashboard_address=None
+    ) as cluster:
+        address = cluster.scheduler_address
+        worker = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host=127.0.0.1"]
+        worker += ["--nthreads=1", "--no-nanny", "--no-dashboard"]
+        options = {"cwd": remote, "env": os.environ | {"PYTHONPATH": str(PLUGINS[1])}}
+        with started(worker, **options) as first, started(worker, **options) as second:
+            wait_for(lambda: len(cluster.scheduler.workers) == 2)
+            finished = cli(
+                "sweep", *arguments, "backend=dask", f"scheduler={address}", "out=broken"
+            )
+            assert {first.poll(), second.poll()} == {None, -signal.SIGKILL}
+    assert finished.status == 0
+    assert not fitting_processes()
+    assert assert_ends_as_if_unbroken(cli, arguments) == 26

@@ -1,0 +1,81 @@
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from PIL import Image
+
+from accessmfs.cli.entry import main
+from tests.support.commands import PLUGINS, assert_one_clear_error, read_rows, write_table
+from tests.support.problems import make_problem
+
+TITLE = "=<script>document.title='run'</script> $x_1$ 5%"
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    """A user's own file and method, both awkwardly named, and a method whose trials failed."""
+    folder = tmp_path_factory.mktemp("report")
+    write_table(folder / "own.csv", *make_problem(labelled=0.9))
+    own = ("datasets=[file]", "dataset.path=own.csv", "dataset.labels=-6", "dataset.name=@a_b")
+    shared = [*map(str, PLUGINS), *own, "n_features=5", "repeats=2", "workers=1", "out=."]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        methods = ("methods=[access_mfs,smile,all_fea,troublesome]", "curves.ratios=[0.3,0.4]")
+        grid = [f"grid.{axis}=[1,10]" for axis in ("lam", "theta", "mu", "alpha", "rho")]
+        assert main("sweep", [*shared, *methods, *grid]) == 0
+        (folder / "fail-7").touch()
+        unfinished = ("datasets=[file,synthetic]", "methods=[troublesome]", "grid.setting=[0,7]")
+        assert main("sweep", [*shared, *unfinished]) == 1
+        assert main("report", ["results=."]) == 0
+    return folder
+
+
+def test_tables_keep_names_as_text_and_failures_as_missing(report):
+    rows = {row["method"]: row for row in read_rows(report / "table2.csv")}
+    assert 0 < float(rows["access_mfs"]["'@a_b_AP"]) < 1
+    assert rows["access_mfs"]["synthetic_AP"] == rows["troublesome"]["'@a_b_AP"] == ""
+    statuses = [row["status"] for row in rows.values()]
+    assert statuses == ["reference", "reconstruction", "paper", "user"]
+    latex = (report / "table2.tex").read_text()
+    assert r"\$x\_1\$ 5\%" in latex and r"@a\_b" in latex and r"SMILE$^\dagger$" in latex
+
+
+def test_figures_come_as_png_and_pdf(report):
+    pictures = sorted((report / "figures").glob("*.png"))
+    assert {"ratio_AP", "convergence", "oracle_gain"} <= {path.stem for path in pictures}
+    for path in pictures:
+        with Image.open(path) as image:
+            assert len(image.getcolors()) > 10
+        assert path.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_page_alone_shows_everything_in_a_browser(report, needs, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    needs(browser, "needs Chromium on the PATH")
+    shutil.copy(report / "index.html", tmp_path)
+    (tmp_path / "probe.html").write_text(
+        "<iframe src='index.html' width=400 onload='const page = this.contentDocument;"
+        "document.title = [page.title, page.scripts.length,"
+        " [...page.images].filter(image => image.naturalWidth).length,"
+        " page.documentElement.scrollWidth <= 400].join(`|`);"
+        "document.body.append(page.body.innerText)'></iframe>"
+    )
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync allow-file-access-from-files dump-dom"
+    flags += " no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
+    command = [browser, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path}/own"]
+    shown = subprocess.run(
+        [*command, (tmp_path / "probe.html").as_uri()], capture_output=True, text=True, timeout=120
+    ).stdout
+    figures = len(list((report / "figures").glob("*.png")))
+    assert f"<title>Access-MFS: what reproduces|0|{figures}|true</title>" in shown
+    assert re.findall(r"\n\(([a-f])\) ", shown) == list("abcdef")
+    assert TITLE.replace("<", "&lt;").replace(">", "&gt;") in shown
+    assert "missing" in shown and "SMILE†" in shown
+
+
+def test_a_folder_without_results(cli):
+    assert_one_clear_error(cli("report", "results=."), "has neither store.sqlite nor")
+    assert_one_clear_error(cli("report"), "name a sweep's folder")

@@ -1,0 +1,29 @@
+"""A selector that misbehaves on request. Files in the working folder give the orders."""
+
+import os
+import signal
+import time
+from pathlib import Path
+
+import numpy as np
+
+
+class Troublesome:
+    """Not a subclass of Selector: a fit that sets scores_ is all that a plug-in needs."""
+
+    def __init__(self, setting=0, pause=0.0, random_state=0):
+        self.setting, self.pause, self.random_state = setting, pause, random_state
+
+    def fit(self, X, Y):
+        time.sleep(self.pause)
+        with Path("fits.log").open("a") as log:
+            print(os.getpid(), file=log)
+        if Path(f"fail-{self.setting}").exists():
+            raise RuntimeError("told to fail")
+        if (once := Path(f"die-once-{self.setting}")).exists():
+            once.unlink(missing_ok=True)
+            os.kill(os.getpid(), signal.SIGKILL)
+        if Path(f"die-{self.setting}").exists():
+            os.kill(os.getpid(), signal.SIGKILL)
+        self.scores_ = np.random.default_rng([self.setting, self.random_state]).random(X.shape[1])
+        return self
