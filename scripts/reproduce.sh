@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# From a bare checkout to everything in results/. It takes hours; run it again to resume.
+# Arguments go to the sweep, as in: scripts/reproduce.sh workers=8
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+if [ ! -x .venv/bin/accessmfs-sweep ]; then
+    python3 -m venv .venv
+    .venv/bin/pip install -c requirements.lock -e .
+fi
+.venv/bin/accessmfs-sweep experiment=paper "$@" out=outputs/paper
+# The curves go up to 200 features, so no rank beyond that is needed.
+.venv/bin/accessmfs-sweep out=outputs/paper export_to=results/trials.jsonl.xz export_ranks=200
+.venv/bin/accessmfs-report results=results
