@@ -130,3 +130,16 @@ def test_a_named_encoding(load):
 def test_files_that_cannot_be_read(load, name, content, options, message):
     with pytest.raises(InputError, match=message):
         load(name, content, -1, **options)
+
+
+def test_a_row_of_placeholders_is_not_an_example(load):
+    data = load("units.csv", CLEAN.replace("b\n", "b\n-,n/a,-,-\n"), -2)
+    assert data.X.tolist() == X
+    assert "skipped 1 row(s) with no values, the first on line 2." in data.notes
+
+
+def test_spellings_of_one_category(load):
+    rows = ["caf\u00e9", "cafe\u0301", "tea", "TEA", "tea"]
+    data = load("drinks.csv", "drink,a\n" + "".join(f"{row},1\n" for row in rows), -1)
+    assert data.feature_names == ["drink=TEA", "drink=caf\u00e9", "drink=tea"]
+    assert '"drink" has "TEA", "tea", which are kept apart.' in data.notes

@@ -1,6 +1,7 @@
 """From a table's other columns to numeric features: dropping, expanding and filling."""
 
 import re
+import unicodedata
 
 import numpy as np
 from scipy import sparse
@@ -63,6 +64,15 @@ def _encode(table: Table, index: int) -> tuple[list[str], Matrix]:
         names, marks = [name], marks[:, [0 if first_is_true and all_truths else 1]]
     gaps = sparse.csc_array(np.where(np.isnan(column), np.nan, 0)[:, None])
     return names, sparse.csc_array(marks + gaps[:, [0] * len(names)])
+
+
+def _near_duplicates(levels: list[str]) -> list[str]:
+    """Categories that differ only in case, width or a final full stop: probably slips."""
+    spellings: dict[str, list[str]] = {}
+    for level in levels:
+        plain = unicodedata.normalize("NFKC", level).casefold().rstrip(".")
+        spellings.setdefault(plain, []).append(level)
+    return [level for group in spellings.values() if len(group) > 1 for level in group]
 
 
 def _fill_missing(X: Matrix, is_missing: Array, columns: Array) -> None:
@@ -142,6 +152,9 @@ def feature_matrix(
 
     if expanded := [table.names[index] for index, (own, _) in encoded.items() if len(own) > 1]:
         notes.append(f"expanded to one column for each value: {_listing(expanded)}.")
+    for index in encoded:
+        if alike := _near_duplicates(table.levels.get(index, [])):
+            notes.append(f'"{table.names[index]}" has {_listing(alike)}, which are kept apart.')
     _, rows, columns = _cells(X, np.isinf)
     if len(rows):
         raise InputError(f'{table.where(rows[0])}: column "{names[columns[0]]}" is infinite.')

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from array import array
 from typing import Any
 
@@ -26,7 +27,7 @@ def read_delimited(raw: RawFile, options: ReadOptions, notes: list[str]) -> Tabl
     text = decode(raw, options.encoding, notes).replace(_SEPARATOR, " ")
     layout = find_layout(text, raw.name, options, notes)
     options.require_within("max_columns", layout.width, f"{raw.name} has {layout.width:,} columns")
-    body, lines, decimal = _clean_body(text, layout, raw.name, options)
+    body, lines, decimal = _clean_body(text, layout, raw.name, options, notes)
     del text
     if decimal == ",":
         notes.append("commas are read as decimal marks.")
@@ -58,7 +59,7 @@ def read_delimited(raw: RawFile, options: ReadOptions, notes: list[str]) -> Tabl
             table.values[:, place] = frame[index].to_numpy(np.float64)
         else:
             codes, cells = pd.factorize(frame[index])
-            texts = [str(cell).strip() for cell in cells]
+            texts = [unicodedata.normalize("NFC", str(cell).strip()) for cell in cells]
             table.values[:, place] = _interpret(
                 table, place, codes, texts, decimal, place in nominal
             )
@@ -66,11 +67,15 @@ def read_delimited(raw: RawFile, options: ReadOptions, notes: list[str]) -> Tabl
 
 
 def _clean_body(
-    text: str, layout: Layout, source: str, options: ReadOptions
+    text: str, layout: Layout, source: str, options: ReadOptions, notes: list[str]
 ) -> tuple[bytes, Any, str]:
     """Check every row's length, which pandas does not: it pads a short row in silence."""
     body, lines, mark = io.BytesIO(), array("q"), DecimalMark()
+    blank = []
     for number, cells in rows_of(text, layout.delimiter, layout.first_line, source):
+        if all(cell.strip().casefold() in MISSING_NUMBERS for cell in cells):
+            blank.append(number)
+            continue
         if len(cells) != layout.width:
             missing = range(len(cells), layout.width)
             unnamed = layout.names is not None and not any(layout.names[i].strip() for i in missing)
@@ -86,6 +91,8 @@ def _clean_body(
             mark.observe(cells, f"line {number}")
         body.write(_SEPARATOR.join(cells).replace("\n", " ").encode(errors="replace") + b"\n")
         lines.append(number)
+    if blank:
+        notes.append(f"skipped {len(blank)} row(s) with no values, the first on line {blank[0]}.")
     if not lines:
         raise InputError(f"{source} has no rows.")
     size = len(lines) * layout.width
