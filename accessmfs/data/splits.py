@@ -67,11 +67,19 @@ def _stratified_order(Y: Array, test_share: float, seed: int) -> Array:
     """Test rows first. The folds can miss their sizes by a few rows; the caller's cut is exact."""
     from skmultilearn.model_selection import IterativeStratification
 
+    class RarestFirst(IterativeStratification):
+        """The library deals out labels in the order it meets them, leaving rare ones to luck."""
+
+        def _prepare_stratification(self, y: Array) -> tuple:
+            *before, rows_by_label, folds = super()._prepare_stratification(y)
+            ordered = sorted(rows_by_label.items(), key=lambda item: len(item[1]))
+            return (*before, dict(ordered), folds)
+
     shares = [test_share, 1 - test_share]
     state = np.random.get_state()  # the splitter takes no seed, and uses the global generator
     np.random.seed(seed)
     try:
-        splitter = IterativeStratification(2, order=1, sample_distribution_per_fold=shares)
+        splitter = RarestFirst(2, order=1, sample_distribution_per_fold=shares)
         labelled, test = next(splitter.split(np.zeros((len(Y), 1)), Y.astype(np.int64)))
     finally:
         np.random.set_state(state)

@@ -32,7 +32,7 @@ def test_a_split_divides_the_known_rows_and_follows_its_seed(kind):
 def test_a_stratified_split_shares_out_a_rare_label():
     Y = (np.arange(200)[:, None] < [10, 100]).astype(np.int8)
     for seed in range(10):
-        assert 3 <= Y[draw_split(Y, 0.4, seed, "stratified").labelled, 0].sum() <= 5
+        assert Y[draw_split(Y, 0.4, seed, "stratified").labelled, 0].sum() == 4
 
 
 def test_validation_rows_are_a_quarter_of_the_labelled_ones():
