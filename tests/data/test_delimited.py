@@ -143,3 +143,35 @@ def test_spellings_of_one_category(load):
     data = load("drinks.csv", "drink,a\n" + "".join(f"{row},1\n" for row in rows), -1)
     assert data.feature_names == ["drink=TEA", "drink=caf\u00e9", "drink=tea"]
     assert '"drink" has "TEA", "tea", which are kept apart.' in data.notes
+
+
+def test_a_doubtful_point_is_questioned_where_points_group_thousands(load):
+    text = "x;y\n1.250;1\n12.500;0\n999;0\n"
+    with pytest.raises(InputError, match="point in .* may group thousands.*decimal=comma"):
+        load("toy.csv", text, -1)
+    assert load("toy.csv", text, -1, decimal="comma").X.ravel().tolist() == [1250, 12500, 999]
+    assert has_note(load("toy.tsv", text.replace(";", "\t"), -1), "may group thousands")
+    assert not load("toy.csv", text.replace(";", ","), -1).notes
+    assert not load("toy.csv", text + "0.125;1\n", -1).notes
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("0,1,2,0,1\n0.5,2,7,1,0\n1.25,3,8,0,1\n4,5,9,1,1\n0,0,0,0,0\n", -2),
+        (",a,b,x,y,z\n0,1,0,0.5,2,7\n1,0,1,1.25,3,8\n2,1,1,4,5,9\n0,0,0,0,0,0\n", 2),
+        ("# x y z a b\n0.5 2 7 1 0\n1.25 3 8 0 1\n4 5 9 1 1\n0 0 0 0 0\n", -2),
+    ],
+    ids=["joined default names", "repeating index before the labels", "numpy header"],
+)
+def test_what_pandas_and_numpy_write(load, text, labels):
+    features = [[0.5, 2, 7], [1.25, 3, 8], [4, 5, 9], [0, 0, 0]]
+    assert_holds(load("toy.csv", text, labels), features, [[1, 0], [0, 1], [1, 1], [0, 0]])
+
+
+def test_doubtful_features_are_pointed_out(load):
+    assert has_note(load("toy.csv", CLEAN, -1), '"a" is used as a feature, but looks like a label')
+    assert not load("toy.csv", CLEAN, -2).notes
+    assert has_note(load("toy.csv", "id,y\n7,0\n7,1\n8,1\n", -1), 'like identifiers: "id"')
+    with pytest.raises(InputError, match=r"try 'labels=\[a,b\]'"):
+        load("toy.csv", "x,a,b,z\n2,0,1,3\n4,1,1,5\n", -2)

@@ -94,3 +94,19 @@ def test_libsvm(load, text):
 def test_bad_libsvm(load, text, message):
     with pytest.raises(InputError, match=message):
         load("toy.svm", text)
+
+
+@pytest.mark.parametrize("extra", [X[3:], X[3:].T, sparse.csc_matrix(X[3:])])
+def test_a_part_without_labels_is_unlabelled(load, extra):
+    content = mat(X=X[:3], Y=Y[:3], X_unlabeled=extra)
+    with pytest.raises(InputError, match="beyond y_key's are unlabelled"):
+        load("toy.mat", content)
+    data = load("toy.mat", content, x_key=["X", "X_unlabeled"], y_key="Y")
+    assert_holds(data, X, [*Y[:3].tolist(), [-1, -1], [-1, -1]])
+
+
+def test_forms_that_are_not_read_say_how_to_save(load):
+    with pytest.raises(InputError, match="Structs and cells are not read"):
+        load("toy.mat", mat(set={"X": X, "Y": Y}))
+    with pytest.raises(InputError, match="save -v7"):
+        load("toy.mat", "# Created by Octave 8.2.0\n# name: X\n")

@@ -115,6 +115,14 @@ def _usable_columns(
             raise InputError(
                 f'"{table.names[index]}" is declared as text, and cannot be a feature.'
             )
+    named_so = [
+        table.names[index]
+        for index in usable
+        if index not in wanted and _ID_NAME.fullmatch(table.names[index])
+        if not table.is_binary(index)  # in a bag of words, "id" and "key" are words
+    ]
+    if named_so:
+        notes.append(f"kept, though named like identifiers: {_listing(named_so)} (see drop=).")
     first = table.column(usable[0])
     if (
         usable[0] not in wanted

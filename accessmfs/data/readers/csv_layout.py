@@ -75,6 +75,8 @@ def find_layout(text: str, source: str, options: ReadOptions, notes: list[str]) 
     if len(sample) < 2:
         raise InputError(f"{source} has a header and no rows.")
     names = [first[0].removeprefix("# "), *first[1:]]
+    if names[0] == "#" and len(names) == width + 1:  # NumPy's comment mark, split off by a space
+        del names[0]
     if len(names) == width - 1 and all(cells[-1].strip() for _, cells in sample[1:]):
         if any(_kind(cells[0]) != "text" and not cells[0].isdigit() for _, cells in sample[1:]):
             raise InputError(f"{source}, line {number}: {len(names)} names for {width} columns.")
@@ -122,11 +124,18 @@ def _is_title(sample: list[Row], width: int) -> bool:
     return next_is_words and (len(cells) != width or 2 * len(filled) <= width)
 
 
+def _is_default_header(cells: list[str], body: list[list[str]]) -> bool:
+    """pandas' 0, 1, 2 and so on, which start again where a table of labels was joined on."""
+    restart = cells.index("0", 1) if "0" in cells[1:] else len(cells)
+    counting = [str(index) for size in (restart, len(cells) - restart) for index in range(size)]
+    has_fractions = any("." in cell for row in body for cell in row[:restart])
+    return cells == counting and (restart > 3 or (restart == 3 and has_fractions))
+
+
 def _has_header(sample: list[Row], source: str) -> bool:
     (number, first), body = sample[0], [cells for _, cells in sample[1:]]
-    counting = [cell.strip() for cell in first[not first[0] :]]
-    if len(counting) > 3 and counting == [str(index) for index in range(len(counting))]:
-        return True  # pandas' default names
+    if _is_default_header([cell.strip() for cell in first[not first[0] :]], body):
+        return True
     unlike, alike, named_label, valued_label = [], 0, False, False
     for index, cell in enumerate(first):
         below = [row[index] for row in body if index < len(row) and _kind(row[index]) != "missing"]

@@ -51,8 +51,8 @@ def read_delimited(raw: RawFile, options: ReadOptions, notes: list[str]) -> Tabl
     kept = [index for index, name in enumerate(given) if name or frame[index].notna().any()]
     names = unique_names([given[index] or f"column_{index + 1}" for index in kept], notes)
     table = Table(raw.name, names, np.empty((len(frame), len(kept)), order="F"), lines=lines)
-    if layout.names and kept and not given[kept[0]] and frame[kept[0]].is_unique:
-        table.free_text.add(0)  # the row names that pandas and R write
+    if layout.names and kept and not given[kept[0]] and _could_name_rows(frame[kept[0]]):
+        table.free_text.add(0)
     nominal = table.find_all(as_list(options.nominal), "nominal")
     for place, index in enumerate(kept):
         if frame[index].dtype.kind in "fiu":
@@ -64,6 +64,11 @@ def read_delimited(raw: RawFile, options: ReadOptions, notes: list[str]) -> Tabl
                 table, place, codes, texts, decimal, place in nominal
             )
     return table
+
+
+def _could_name_rows(column: Any) -> bool:
+    """As pandas and R write them. An index repeats when tables have been joined."""
+    return column.is_unique or (column.dtype.kind in "iu" and column.nunique() > 2)
 
 
 def _clean_body(
@@ -97,7 +102,7 @@ def _clean_body(
         raise InputError(f"{source} has no rows.")
     size = len(lines) * layout.width
     options.require_within("max_cells", size, f"{source} has {size:,} cells")
-    return body.getvalue(), lines, options.decimal or mark.decide(source)
+    return body.getvalue(), lines, options.decimal or mark.decide(source, layout.delimiter, notes)
 
 
 def _interpret(

@@ -12,7 +12,7 @@ from accessmfs.data.dataset import Dataset
 from accessmfs.data.readers.arff import read_arff
 from accessmfs.data.readers.columns import feature_matrix
 from accessmfs.data.readers.delimited import read_delimited
-from accessmfs.data.readers.labels import choose_labels, label_matrix
+from accessmfs.data.readers.labels import choose_labels, label_matrix, note_forgotten_labels
 from accessmfs.data.readers.libsvm import read_libsvm
 from accessmfs.data.readers.matlab import read_mat
 from accessmfs.data.readers.options import ReadOptions
@@ -90,6 +90,7 @@ def read_file(path: str | os.PathLike, **given: Any) -> Dataset:
         "max_cells", n * len(labels), f"{table.source} has {n:,} x {len(labels):,} labels"
     )
     Y, label_names = label_matrix(table, labels), [table.names[index] for index in labels]
+    note_forgotten_labels(table, labels, Y, notes)
     X, feature_names = feature_matrix(table, labels, options, notes)
     feature_names = unique_names(label_names + feature_names, notes)[len(labels) :]
     return Dataset(

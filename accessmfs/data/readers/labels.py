@@ -4,7 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterable
-from itertools import takewhile
+from itertools import islice, takewhile
 from numbers import Integral
 from pathlib import Path
 
@@ -58,10 +58,7 @@ def _given_labels(table: Table, options: ReadOptions, notes: list[str]) -> list[
         if columns := _from_xml(table, xml, options, notes):
             return columns
         raise InputError(f'{xml.name} lists no labels. MULAN writes <label name="x"></label>.')
-    patterns = as_list(given)
-    if isinstance(given, str) and given not in table.names:
-        patterns = given.split(",")
-    if not patterns:
+    if not (patterns := as_list(given)):
         raise InputError("labels is an empty list.")
     return sorted(table.find_all(patterns, "labels"))
 
@@ -80,7 +77,8 @@ def _at_end(table: Table, count: int, asked: str) -> list[int]:
             f"{asked} must leave at least one label and one feature, and {table.source} has "
             f"{width} columns."
         )
-    return list(range(count) if count > 0 else range(width + count, width))
+    first = int(0 in table.free_text and count + 1 < width)  # row names are never labels
+    return list(range(first, first + count) if count > 0 else range(width + count, width))
 
 
 def _meka_labels(table: Table, count: int, rest_of_relation: str) -> list[int]:
@@ -116,6 +114,9 @@ def _suggestion(table: Table) -> str:
         run = sum(1 for _ in takewhile(is_zero_one, order))
         if 0 < run < len(columns):
             hints.append(f" The {end} {run} column(s) hold only 0 and 1: try labels={sign * run}.")
+    if not hints and 0 < len(found := list(islice(filter(is_zero_one, columns), 21))) <= 20:
+        listing = ",".join(table.names[index] for index in found)
+        hints.append(f" These columns hold only 0 and 1: try 'labels=[{listing}]'.")
     return "".join(hints)
 
 
@@ -126,9 +127,9 @@ def label_matrix(table: Table, columns: list[int]) -> Array:
     allowed = (0, 1) if (values == 0).any() else (-1, 1)
     if (invalid := ~missing & ~np.isin(values, allowed)).any():
         row, place = np.argwhere(invalid)[0]
-        advice = _suggestion(table)
+        advice = _suggestion(table) or " Each label needs its own column of 0 and 1, or yes and no."
         if values[row, place] == -1:
-            advice = " Use 0/1 or -1/+1, not both; an unlabelled row has empty cells or ?."
+            advice = " Use 0/1 or -1/+1, not both; an unlabelled row has empty cells, ? or NaN."
         raise InputError(
             f'{table.where(row)}: the labels are not binary: "{table.names[columns[place]]}" is '
             f"{table.show(row, columns[place])}.{advice}"
@@ -143,3 +144,16 @@ def label_matrix(table: Table, columns: list[int]) -> Array:
     if unlabelled.all():
         raise InputError(f"{table.source}: no row is labelled; every label cell is empty or ?.")
     return np.where(missing, UNLABELLED, values == 1).astype(np.int8)
+
+
+def note_forgotten_labels(table: Table, columns: list[int], Y: Array, notes: list[str]) -> None:
+    """A 0/1 neighbour that is missing in just the unlabelled rows would top any ranking."""
+    unlabelled = Y[:, 0] == UNLABELLED
+    for index in (columns[0] - 1, columns[-1] + 1) if unlabelled.any() else ():
+        if not (0 <= index < len(table.names) and table.is_binary(index)):
+            continue
+        if np.array_equal(np.isnan(table.column(index)), unlabelled):
+            notes.append(
+                f'"{table.names[index]}" is used as a feature, but looks like a label: it is '
+                "binary, and missing in just the unlabelled rows. Check labels=."
+            )

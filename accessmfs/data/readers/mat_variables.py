@@ -29,6 +29,8 @@ def read_variables(raw: RawFile, options: ReadOptions) -> dict[str, Matrix]:
         what = f"{raw.name} declares a matrix of {' x '.join(map(str, shape))}"
         options.require_within("max_cells", max(shape) if is_sparse else math.prod(shape), what)
 
+    if raw.content.startswith(b"# Created by Octave"):
+        raise InputError(f"{raw.name} is in Octave's text format. Write it with save -v7.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -28,8 +28,9 @@ def read_mat(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     listing = ", ".join(f"{key} ({m.shape[0]} x {m.shape[1]})" for key, m in variables.items())
     unclear = InputError(
         f"{raw.name}: cannot tell which variables are the features and the labels. Its numeric "
-        f"variables are: {listing or 'none'}. Choose with x_key= and y_key= (lists, for train and "
-        "test parts), or with x_key= and labels= if one matrix holds both."
+        f"variables are: {listing or 'none'}. Choose with x_key= and y_key= (lists for several "
+        "parts; those beyond y_key's are unlabelled), or with x_key= and labels= if one matrix "
+        "holds both. Structs and cells are not read: save their matrices as variables."
     )
     x_keys, y_keys = as_list(options.x_key), as_list(options.y_key)
     if any(key not in matrices for key in x_keys + y_keys):
@@ -43,8 +44,16 @@ def read_mat(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
         return table
 
     pairs = list(zip(x_keys, y_keys, strict=False)) or _pairs_by_name(matrices)
-    if not pairs or len(x_keys) != len(y_keys) or not (parts := _oriented(pairs, matrices, notes)):
+    if not pairs or len(x_keys) < len(y_keys) or not (parts := _oriented(pairs, matrices, notes)):
         raise unclear
+    d, c = (side.shape[1] for side in parts[0])
+    for key in x_keys[len(y_keys) :]:
+        if not y_keys or d not in matrices[key].shape:
+            raise unclear
+        X = matrices[key] if matrices[key].shape[1] == d else matrices[key].T
+        options.require_within("max_cells", X.shape[0] * c, f"{key} has {X.shape[0]:,} rows")
+        parts.append((X, np.full((X.shape[0], c), np.nan)))
+        notes.append(f"the rows of {key} are appended as unlabelled.")
     features, labels = (" + ".join(keys) for keys in zip(*pairs, strict=True))
     notes.append(f"features are read from {features}, and labels from {labels}.")
     return _table(raw.name, [X for X, _ in parts], [Y for _, Y in parts], options)

@@ -41,7 +41,7 @@ class DecimalMark:
 
     def __init__(self) -> None:
         self._proofs: dict[str, str] = {}  # a cell that only this mark can read, by mark
-        self._doubt = ""
+        self._doubts: dict[str, str] = {}  # a cell in which this mark could group thousands
 
     def observe(self, cells: list[str], where: str) -> None:
         for mark, other in (".,", ",."):
@@ -54,14 +54,18 @@ class DecimalMark:
                         self._proofs.setdefault(
                             other if ours is None else mark, f'"{cell}" ({where})'
                         )
-                    elif ours is not None and mark == ",":
-                        self._doubt = self._doubt or f'"{cell}" ({where})'
+                    elif ours is not None:
+                        self._doubts.setdefault(mark, f'"{cell}" ({where})')
 
-    def decide(self, source: str) -> str:
+    def decide(self, source: str, delimiter: str, notes: list[str]) -> str:
         settle = "Say which is meant with decimal=comma or decimal=point."
         if len(self._proofs) == 2:
             found = " and ".join(self._proofs.values())
             raise InputError(f"{source} has both decimal commas and points: {found}. {settle}")
-        if self._doubt and not self._proofs:
-            raise InputError(f"{source}: the comma in {self._doubt} may group thousands. {settle}")
+        for mark, cell in ({} if self._proofs else self._doubts).items():
+            doubt = f"the {'comma' if mark == ',' else 'point'} in {cell} may group thousands"
+            if mark == "," or delimiter == ";":  # semicolons come from where 1.234 is a thousand
+                raise InputError(f"{source}: {doubt}. {settle}")
+            if delimiter == "\t":
+                notes.append(f"{doubt}; if so, give decimal=comma.")
         return next(iter(self._proofs), ".")

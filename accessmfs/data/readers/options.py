@@ -55,7 +55,7 @@ class ReadOptions:
             check_choice("format", self.format, FORMATS)
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be point or comma, not {self.decimal!r}.")
-        if self.header not in (None, True, False):
+        if not isinstance(self.header, bool | None):
             raise InputError(f"header must be true or false, not {self.header!r}.")
         if self.delimiter is not None and (
             len(str(self.delimiter)) != 1 or self.delimiter in '"\r\n'

@@ -93,6 +93,8 @@ class Table:
             found := [i for i, n in enumerate(self.names) if fnmatch.fnmatchcase(n, pattern)]
         ):
             return found
+        if glob and "," in pattern:
+            return [index for part in pattern.split(",") for index in self.find(part, asked_by)]
         guess = closest(pattern, self.names, cutoff=0.0)
         raise InputError(
             f'{asked_by} "{pattern}", which {self.source} does not have. Closest column: "{guess}".'
