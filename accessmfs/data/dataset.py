@@ -3,9 +3,11 @@
 import hashlib
 import json
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array, Matrix, to_csr
 
 UNLABELLED = -1
@@ -45,3 +47,10 @@ def content_checksum(data: Dataset) -> str:
             digest.update(part.astype(kind).tobytes())
     digest.update(np.ascontiguousarray(data.Y, np.int8).tobytes())
     return digest.hexdigest()
+
+
+def refuse_missing_labels(y: Any) -> None:
+    """pandas reads an unlabelled row as NaN, and scikit-learn's error would not say what to do."""
+    values = np.asarray(y)
+    if values.dtype.kind == "f" and np.isnan(values).any():
+        raise InputError("Y contains NaN. Mark an unlabelled row with -1, as in Y.fillna(-1).")

@@ -8,7 +8,9 @@ from scipy import sparse
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from accessmfs.data.dataset import UNLABELLED, refuse_missing_labels
 from accessmfs.errors import InputError, Note, check_count, check_number
+from accessmfs.evaluation.metrics import evaluate
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
 from accessmfs.numerics.compiled import kernel
 from accessmfs.numerics.neighbours import nearest_neighbours
@@ -42,9 +44,10 @@ class MLkNN(ClassifierMixin, BaseEstimator):
     def fit(self, X: Any, y: Any) -> "MLkNN":
         check_count("k", self.k)
         check_number("smoothing", self.smoothing, positive=True)
+        refuse_missing_labels(y)
         X, y = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64, multi_output=True)
         Y = to_dense(y).reshape(X.shape[0], -1)
-        known = np.flatnonzero((Y != -1).any(axis=1))
+        known = np.flatnonzero((Y != UNLABELLED).any(axis=1))
         if len(known) < len(Y):
             X, Y = X[known], Y[known]
         if not ((Y == 0) | (Y == 1)).all():
@@ -82,6 +85,15 @@ class MLkNN(ClassifierMixin, BaseEstimator):
 
     def predict(self, X: Any) -> Array:
         return (self.predict_proba(X) >= 0.5).astype(np.int64)
+
+    def score(self, X: Any, y: Any) -> float:
+        """AP on the labelled rows, for scikit-learn's searches; MaF where AP is undefined."""
+        scores = self.predict_proba(X)
+        Y = to_dense(y).reshape(len(scores), -1)
+        if not (known := (Y != UNLABELLED).any(axis=1)).any():
+            raise InputError("no row is labelled, so there is nothing to score.")
+        found = evaluate(Y[known], scores[known])
+        return found["MaF" if np.isnan(found["AP"]) else "AP"]
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

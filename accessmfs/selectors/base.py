@@ -9,6 +9,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from accessmfs.data.dataset import refuse_missing_labels
 from accessmfs.errors import InputError, check_count, check_number
 from accessmfs.numerics.arrays import Array, Matrix
 from accessmfs.numerics.features import Features
@@ -42,6 +43,7 @@ class Selector(SelectorMixin, BaseEstimator):
 
     def _problem(self, X: Any, y: Any) -> Problem:
         self._check_parameters()
+        refuse_missing_labels(y)
         X, y = validate_data(
             self,
             X,

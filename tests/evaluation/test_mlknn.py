@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
+from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 
 from accessmfs import AccessMFS, InputError, MLkNN, evaluate, load_dataset
@@ -50,3 +51,18 @@ def test_it_follows_a_selector_in_a_pipeline_and_skips_unlabelled_rows():
     kept, known = pipeline[0].transform(X), Y[:, 0] >= 0
     alone = MLkNN(k=5).fit(kept[known], Y[known])
     assert_array_equal(pipeline.predict_proba(X), alone.predict_proba(kept))
+
+
+def test_a_grid_search_scores_the_labelled_rows_by_ap():
+    X, Y = make_problem(n=150)
+    pipeline = make_pipeline(AccessMFS(), MLkNN(k=5))
+    search = GridSearchCV(pipeline, {"accessmfs__n_features": [1, 7]}, cv=2, error_score="raise")
+    assert search.fit(X, Y).best_params_ == {"accessmfs__n_features": 7}
+    known = Y[:, 0] >= 0
+    assert search.score(X, Y) == evaluate(Y[known], search.predict_proba(X[known]))["AP"]
+
+
+@pytest.mark.parametrize("estimator", [AccessMFS(), MLkNN()])
+def test_nan_labels_get_the_convention_explained(estimator):
+    with pytest.raises(InputError, match=r"fillna\(-1\)"):
+        estimator.fit(POINTS, np.c_[[1, 0, 1, np.nan]])
