@@ -4,7 +4,8 @@ defaults:
   - experiment: null
 
 # experiment=NAME starts from a recipe; any key below then overrides it.
-# With no experiment, datasets or methods given, experiment=demo runs.
+# With no experiment, datasets or methods given, experiment=demo runs a small grid.
+# Otherwise each method has its whole grid: 125 points for access_mfs.
 datasets: [synthetic]
 methods: [access_mfs, correlation, all_fea]
 ratios: [0.4]

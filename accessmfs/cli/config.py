@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -57,11 +58,17 @@ def _names(text: str) -> Any:
     return _unquoted(text)
 
 
+def _file_advice(word: str) -> str:
+    is_file = os.path.isfile(word)
+    return f"For your own file, give dataset=file dataset.path={word}." if is_file else ""
+
+
 def _values(argument: str) -> tuple[str, list[Any]]:
     """The key, and its value or the several that it sweeps."""
     key, has_value, text = argument.partition("=")
     if not has_value or not key:
-        raise InputError(f'"{argument}" is not an option. Write key=value; --help lists the keys.')
+        advice = _file_advice(argument) or "Write key=value; --help lists the keys."
+        raise InputError(f'"{argument}" is not an option. {advice}')
     key = key.lstrip("+")
     group, _, last = key.rpartition(".")
     if group in ("", "dataset") and last in _TEXT_KEYS | _NAME_KEYS:
@@ -85,10 +92,8 @@ def parse_runs(arguments: Sequence[str], multirun: bool) -> Iterator[list[Settin
         key, values = _values(argument)
         if len(values) != 1 and not multirun:
             text = argument.partition("=")[2]
-            raise InputError(
-                f"{argument} gives several values. Write a list as {key}=[{text}], or use "
-                "accessmfs-run -m for one run each."
-            )
+            advice = "" if key.endswith("s") else ", or use accessmfs-run -m for one run each"
+            raise InputError(f"{argument} gives several values. Write {key}=[{text}]{advice}.")
         axes.append([Setting(key, value) for value in values])
     return (list(settings) for settings in itertools.product(*axes))
 
@@ -100,6 +105,8 @@ def parse_settings(arguments: Sequence[str]) -> list[Setting]:
 def _require_choice(group: str, name: Any, config_dir: Path | None) -> Path:
     known = choices(group, config_dir)
     if not isinstance(name, str) or name not in known:
+        if group == "dataset" and (advice := _file_advice(str(name))):
+            raise InputError(f'"{name}" is not a named data set. {advice}')
         raise unknown(group, name, known)
     return known[name]
 
@@ -157,6 +164,9 @@ def _apply(config: DictConfig, setting: Setting, groups: list[str]) -> None:
             known = list(map(str, node.keys())) if isinstance(node, DictConfig) else []
             if part not in known:
                 prefix = "".join(f"{above}." for above in parts[:depth])
+                for group in _OPEN_GROUPS:
+                    if key in config.get(group, ()):
+                        raise InputError(f'unknown option "{key}". Did you mean "{group}.{key}"?')
                 raise unknown("option", key, {prefix + name for name in known} | set(groups))
             node = node._get_node(part)
     if isinstance(node, ListConfig) and not isinstance(value, list):

@@ -1,7 +1,7 @@
 """From config values to checked objects, for the commands that share them."""
 
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -50,3 +50,11 @@ def writable_folder(path: str | Path) -> Path:
         raise InputError(
             f"cannot write to the folder {folder}: {cause}. Choose another."
         ) from error
+
+
+def refuse_to_replace(folder: Path, patterns: Iterable[str], writer: str) -> None:
+    for pattern in patterns:
+        for path in folder.glob(pattern):
+            raise InputError(
+                f"{path} is not from {writer}, and would be lost. Choose another out=."
+            )

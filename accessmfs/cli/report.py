@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from accessmfs.cli.config import as_yaml, load_config, parse_settings
-from accessmfs.cli.options import writable_folder
+from accessmfs.cli.options import refuse_to_replace, writable_folder
 from accessmfs.errors import InputError
 from accessmfs.experiment.exchange import EXPORT_NAME, import_trials
 from accessmfs.experiment.store import STORE_NAME, Store
@@ -18,7 +18,7 @@ from accessmfs.report.gallery import Gallery
 from accessmfs.report.page import cell_counts, write_page
 from accessmfs.report.paper_figures import draw_paper_figures
 from accessmfs.report.statistics import write_statistics
-from accessmfs.report.tables import write_tables
+from accessmfs.report.tables import holds_tables, write_tables
 
 logger = logging.getLogger(__name__)
 
@@ -44,12 +44,16 @@ def _opened(path: Path) -> Iterator[Store]:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    config = load_config("report", parse_settings(arguments.overrides), arguments.config_dir)
+    words = [word if "=" in word else f"results={word}" for word in arguments.overrides]
+    config = load_config("report", parse_settings(words), arguments.config_dir)
     if arguments.cfg:
         print(as_yaml(config), end="")
         return 0
     path = _trials_file(config["results"])
     folder = writable_folder(config["out"] or path.parent)
+    if not holds_tables(folder):
+        written = ("index.html", "table[1-5].csv", "table[1-5].tex", "comparison.csv", "ranks.csv")
+        refuse_to_replace(folder, written, "a report")
     with _opened(path) as store:
         findings = Findings(store, config["ratio"], config["n_features"])
         write_tables(findings, folder)

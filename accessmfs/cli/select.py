@@ -18,7 +18,7 @@ from accessmfs.data.readers.files import label_files_beside, read_file
 from accessmfs.data.readers.options import OPTION_NAMES
 from accessmfs.data.scaling import SCALINGS
 from accessmfs.data.sources import usual_count
-from accessmfs.data.writers import files_written, write_dataset
+from accessmfs.data.writers import files_written, is_replaceable, write_dataset
 from accessmfs.errors import InputError, check_choice, check_count
 from accessmfs.experiment.methods import check_size, describe_method
 from accessmfs.experiment.ranking import choose_point, rank_features
@@ -98,7 +98,8 @@ def _check_options(config: dict[str, Any], path: Path) -> None:
             source.expanduser().resolve() for source in (path, *named, *label_files_beside(path))
         }
         for output in files_written(target):
-            if output.resolve() in inputs or output.is_dir():
+            is_foreign = output.exists() and not is_replaceable(target)
+            if output.resolve() in inputs or output.is_dir() or is_foreign:
                 raise InputError(f"reduced={target} would overwrite {output}. Choose another name.")
         writable_folder(target.parent)
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from accessmfs.cli.config import Setting, as_yaml, load_config, parse_settings
 from accessmfs.cli.entry import FAILED
-from accessmfs.cli.options import writable_folder
+from accessmfs.cli.options import refuse_to_replace, writable_folder
 from accessmfs.cli.sweep_plan import Plan, build_plan, with_singular_forms
 from accessmfs.cli.terminal import Progress, format_score, format_table, status_line
 from accessmfs.errors import InputError, check_count
@@ -40,14 +40,14 @@ def main(arguments: argparse.Namespace) -> int:
         return 0
     if config["import_from"] or config["export_to"]:
         return _exchange(config)
-    plan = build_plan(config, arguments.config_dir)
+    plan = build_plan(config, arguments.config_dir, {setting.key for setting in settings})
     if config["dry_run"]:
         path = Path(config["out"]).expanduser() / STORE_NAME
         with Store(path if path.exists() else None) as store:
             _print_tallies(plan.studies, [tally(Results(store, study)) for study in plan.studies])
         return 0
 
-    folder = writable_folder(config["out"])
+    folder = _own_folder(config["out"])
     with locked_store(folder) as store:
         failures = _run(plan, store, config, shlex.join(arguments.command_line))
         write_text(folder / "config.yaml", as_yaml(config))
@@ -60,6 +60,13 @@ def main(arguments: argparse.Namespace) -> int:
             failures,
         )
     return FAILED if failures else 0
+
+
+def _own_folder(out: str | Path) -> Path:
+    folder = writable_folder(out)
+    if not (folder / STORE_NAME).exists():
+        refuse_to_replace(folder, ("config.yaml", "best.csv", "trials.csv"), "a sweep")
+    return folder
 
 
 def _run(plan: Plan, store: Store, config: dict[str, Any], command: str) -> int:
@@ -102,14 +109,15 @@ def _exchange(config: dict[str, Any]) -> int:
         source = Path(config["import_from"]).expanduser()
         if not source.is_file():
             raise InputError(f"import_from is {source}, which is not a file.")
-        with locked_store(writable_folder(folder)) as store:
+        with locked_store(_own_folder(folder)) as store:
             print(f"Imported {import_trials(store, source):,} trials into {folder}.")
     if config["export_to"]:
         target = Path(config["export_to"]).expanduser()
         if not (folder / STORE_NAME).is_file():
             raise InputError(f"{folder} has no {STORE_NAME} to export. Give the sweep's out=.")
-        if target.is_dir() or (target.exists() and target.suffix != ".xz"):
-            raise InputError(f"export_to is {target}, which exists. Name a file that ends in .xz.")
+        is_table = target.suffix in (".csv", ".tsv", ".xlsx")
+        if target.is_dir() or (target.suffix != ".xz" and (target.exists() or is_table)):
+            raise InputError(f"cannot export to {target}. Name a file that ends in .jsonl.xz.")
         if config["export_ranks"] is not None:
             check_count("export_ranks", config["export_ranks"])
         writable_folder(target.parent)
@@ -155,4 +163,4 @@ def _short(params: str) -> str:
     if isinstance(points, dict):
         return describe_point(points)
     commonest = max(points, key=points.count)
-    return f"{describe_point(commonest)} ({points.count(commonest)} of {len(points)} repeats)"
+    return f"{describe_point(commonest)} (chosen {points.count(commonest)} of {len(points)} times)"

@@ -1,7 +1,7 @@
 """From a sweep's config to its studies, all checked before anything runs."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,10 +34,13 @@ def with_singular_forms(settings: Sequence[Setting]) -> list[Setting]:
     return [Setting(plural(key), value) for key, value in settings]
 
 
-def build_plan(config: dict[str, Any], config_dir: Path | None) -> Plan:
+def build_plan(
+    config: dict[str, Any], config_dir: Path | None, typed: Collection[str] = ()
+) -> Plan:
+    """`typed` holds the keys given on the command line, which outrank an experiment's."""
     _check_options(config)
     protocol, curves = protocol_from(config), config["curves"]
-    methods, sources = _methods(config, config_dir), _sources(config, config_dir)
+    methods, sources = _methods(config, config_dir, typed), _sources(config, config_dir)
     studies = [
         Study(
             source.info,
@@ -93,7 +96,9 @@ def _sources(config: dict[str, Any], config_dir: Path | None) -> list[Source]:
     return sources
 
 
-def _methods(config: dict[str, Any], config_dir: Path | None) -> list[Method]:
+def _methods(
+    config: dict[str, Any], config_dir: Path | None, typed: Collection[str]
+) -> list[Method]:
     configs = {name: load_choice("method", name, config_dir) for name in config["methods"]}
     defaults = {
         name: describe_method(name, own | {"grid": {}}).params for name, own in configs.items()
@@ -102,18 +107,26 @@ def _methods(config: dict[str, Any], config_dir: Path | None) -> list[Method]:
     parameters = {key for params in defaults.values() for key in params}
     for key in config["grid"]:
         if key in shared and key not in parameters:
-            raise unknown("grid parameter", key, parameters)
+            raise unknown("grid parameter of the chosen methods", key, parameters)
         if key not in shared and key not in configs:
             load_choice("method", key, config_dir)  # an experiment may name one that is left out
+            if any(given.startswith(f"grid.{key}.") for given in typed):
+                logger.warning("note: grid.%s has no effect, since methods= lacks it.", key)
 
     methods = []
     for name, own in configs.items():
-        axes = config["grid"].get(name, {}) | {
-            k: v for k, v in shared.items() if k in defaults[name]
-        }
+        axes = dict(config["grid"].get(name, {}))
+        for key in (key for key in shared if key in defaults[name]):
+            if key not in axes or (f"grid.{key}" in typed and f"grid.{name}.{key}" not in typed):
+                axes[key] = shared[key]
         method = describe_method(name, own | {"grid": (own.get("grid") or {}) | axes})
         if config["tuning"] == "none":
             fixed = {key: method.grid[key] for key in axes if len(method.grid[key]) == 1}
+            for key in axes.keys() - fixed.keys():
+                if {f"grid.{key}", f"grid.{name}.{key}"} & set(typed):
+                    logger.warning(
+                        "note: tuning=none searches nothing, so %s has its default.", key
+                    )
             method = replace(method, grid=fixed)
         methods.append(method)
     return methods

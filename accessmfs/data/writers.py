@@ -1,6 +1,7 @@
 """Writing a data set so that it reads back the same."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import quoteattr
@@ -12,6 +13,7 @@ from accessmfs.errors import InputError
 from accessmfs.files import replacing, write_rows, write_text
 from accessmfs.numerics.arrays import to_csr, to_dense
 
+_RELATION = "@relation 'reduced:"
 _ESCAPES = str.maketrans({"\\": "\\\\", "'": "\\'", "\n": "\\n", "\r": "\\r", "\t": "\\t"})
 
 
@@ -19,6 +21,15 @@ def files_written(path: Path) -> list[Path]:
     if path.suffix.lower() not in (".arff", ".csv", ".tsv"):
         raise InputError(f"reduced is {path.name}; give a name that ends in .arff, .csv or .tsv.")
     return [path, path.with_suffix(".xml")] if path.suffix.lower() == ".arff" else [path]
+
+
+def is_replaceable(path: Path) -> bool:
+    """ARFF brings an XML file that the user has not named, so only our own pair is replaced."""
+    if len(files_written(path)) == 1 or not any(map(Path.exists, files_written(path))):
+        return True
+    with suppress(OSError), path.open("rb") as stream:
+        return stream.read(len(_RELATION)) == _RELATION.encode()
+    return False
 
 
 def write_dataset(data: Dataset, path: Path) -> None:
@@ -49,7 +60,7 @@ def _dense_rows(data: Dataset) -> Iterator[list[Any]]:
 
 
 def _arff_lines(data: Dataset) -> Iterator[str]:
-    yield f"@relation 'reduced: -C -{len(data.label_names)}'\n"
+    yield f"{_RELATION} -C -{len(data.label_names)}'\n"
     yield from (f"@attribute '{name.translate(_ESCAPES)}' numeric" for name in data.feature_names)
     yield from (f"@attribute '{name.translate(_ESCAPES)}' {{0,1}}" for name in data.label_names)
     yield "\n@data"

@@ -120,6 +120,15 @@ class Store:
 
     def add_study(self, study: Study, *, replace: bool = True) -> None:
         key = (study.data.name, study.method.name, study.ratio, study.n_features)
+        where = "dataset = ? AND method = ? AND ratio = ? AND n_features = ?"
+        if study.tuning == "none":  # an untuned run must not push a tuned one out of the report
+            for (spec,) in self._query(f"SELECT spec FROM studies WHERE {where}", *key):
+                old = Study.from_json(spec)
+                if old.tuning != "none" and (old.data, old.protocol) == (
+                    study.data,
+                    study.protocol,
+                ):
+                    study = old
         verb = "REPLACE" if replace else "IGNORE"
         self._query(f"INSERT OR {verb} INTO studies VALUES (?, ?, ?, ?, ?)", *key, study.to_json())
 

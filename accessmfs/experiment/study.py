@@ -13,7 +13,7 @@ TUNINGS = ("oracle", "validation", "both", "none")
 TUNING_MEANINGS = {
     "oracle": "each metric's best grid point on the test rows, as in the paper; optimistic",
     "validation": "chosen by AP on a quarter of the labelled rows; no test label is used",
-    "none": "default parameters",
+    "none": "the default parameters, or those given",
 }
 STATUS_MEANINGS = {
     "paper": "follows the paper's equations",
@@ -150,4 +150,4 @@ class Outcome:
 
 
 def describe_point(point: dict[str, Any]) -> str:
-    return " ".join(f"{key}={_whole(value)}" for key, value in point.items())
+    return " ".join(f"{key}={value}".removesuffix(".0") for key, value in point.items())

@@ -17,6 +17,7 @@ from accessmfs.numerics.arrays import Array
 ACCESS, ALL_FEATURES, RELEASED = "access_mfs", "all_fea", "access_mfs_released"
 TUNINGS = ("oracle", "validation")
 _METHOD_ORDER = (ALL_FEATURES, *published.BASELINES, *published.ABLATIONS, ACCESS, RELEASED)
+_PAPERS_DATA = [(name, "published") for name in published.DATASETS]
 Curve = dict[float, Array]  # the mean of each metric, by feature count or ratio
 
 
@@ -45,9 +46,13 @@ class Findings:
             for key, study in self.studies.items()
         }
         self._cells: dict[tuple[str, str, str, str], Choice | None] = {}
-        if untuned := sorted({s.method.title for s in studies if s.tuning == "none"}):
+        self.untuned = {study.method.name for study in studies if study.tuning == "none"}
+        if titles := ", ".join(sorted(self.method[name].title for name in self.untuned)):
+            self.notes.append(f"Run with tuning=none, so not tuned in any table: {titles}.")
+        if [(name, self.data[name].kind) for name in self.datasets] != _PAPERS_DATA:
             self.notes.append(
-                f"Run with tuning=none, so not tuned in any table: {', '.join(untuned)}."
+                "These are not the paper's eight data sets, so the verdicts speak only of the "
+                "data here."
             )
 
     def _comparable(self, studies: list[Study]) -> list[Study]:
@@ -106,7 +111,8 @@ class Findings:
     def label(self, method: str) -> str:
         """The title, with a dagger on a reconstruction."""
         described = self.method[method]
-        return described.title + ("†" if described.status == "reconstruction" else "")
+        dagger = "†" if described.status == "reconstruction" else ""
+        return described.title + dagger + (" (untuned)" if method in self.untuned else "")
 
     def best_trials(self, method: str, dataset: str, ratio: float | None = None) -> list[Outcome]:
         """Every repeat's trial at the best-AP setting, or none."""

@@ -13,7 +13,7 @@ TABLE_METRICS = {2: ("AP", "MaF"), 3: ("RL", "OE"), 4: ("AP", "MaF"), 5: ("RL", 
 DATASET_COLUMNS = ("dataset", "instances", "features", "labels", "cardinality", "density")
 _COMPARISON_COLUMNS = (
     *("table", "method", "dataset", "metric", "oracle", "validation", "std", "published"),
-    *("difference", "status", "grid_size", "validation_std"),
+    *("difference", "status", "grid_size", "validation_std", "tuned"),
 )
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -89,7 +89,8 @@ def _comparison_rows(findings: Findings) -> Iterator[tuple]:
                 study = findings.studies.get((method, dataset))
                 about = (findings.method[method].status, len(study.points) if study else None)
                 values = (oracle, validation, std, theirs, gap)
-                yield (number, method, dataset, metric, *values, *about, validation_std)
+                tuned = study.tuning != "none" and len(study.points) > 1 if study else None
+                yield (number, method, dataset, metric, *values, *about, validation_std, tuned)
 
 
 def _latex(remark: str, head: list[str], rows: list[list[str]], width: int) -> str:
@@ -124,16 +125,23 @@ def _result_latex(findings: Findings, table: ResultTable) -> str:
     return _latex(remark, head, rows, len(table.columns) + 1)
 
 
+def holds_tables(folder: Path) -> bool:
+    """Whether a report has been written here. Table 1 is its first file."""
+    first = folder / "table1.csv"
+    return first.is_file() and first.read_bytes().startswith(",".join(DATASET_COLUMNS).encode())
+
+
 def write_tables(findings: Findings, folder: Path) -> None:
     datasets: list[Any] = dataset_rows(findings)
     write_csv(folder / "table1.csv", DATASET_COLUMNS, datasets)
     head = [" & ".join(name.capitalize() for name in DATASET_COLUMNS) + r" \\"]
     rows = [[findings.data[row[0]].title.translate(_LATEX), *map(str, row[1:])] for row in datasets]
     write_text(folder / "table1.tex", _latex("The data sets.", head, rows, len(DATASET_COLUMNS)))
+    tunings = dict.fromkeys(findings.untuned, "none")
     for table in (result_table(findings, n, tuning) for n in TABLE_METRICS for tuning in TUNINGS):
         header = ["method", *(f"{dataset}_{metric}" for dataset, metric in table.columns)]
         lines = (
-            [name, *means, findings.method[name].status, table.tuning]
+            [name, *means, findings.method[name].status, tunings.get(name, table.tuning)]
             for name, means in zip(table.methods, table.means, strict=True)
         )
         write_csv(folder / f"{table.stem}.csv", [*header, "status", "tuning"], lines)

@@ -91,3 +91,21 @@ def test_mistakes(cli, arguments, message):
     shutil.copy(MAIL, "mail.csv")
     assert_one_clear_error(cli("select", *arguments), message)
     assert Path("mail.csv").read_bytes() == MAIL.read_bytes()
+
+
+def test_only_its_own_arff_and_xml_are_replaced(cli):
+    options = (MAIL, "labels=-3", "method=variance", "reduced=small.arff")
+    Path("small.xml").write_text("mine")
+    assert_one_clear_error(cli("select", *options), "would overwrite small.xml")
+    Path("small.xml").unlink()
+    assert [cli("select", *options).status for _ in range(2)] == [0, 0]
+
+
+def test_natural_slips_get_the_right_spelling(cli):
+    assert '"method.lam"?' in cli("select", MAIL, "labels=-3", "lam=10").err
+    assert '"dataset.labels"?' in cli("run", "dataset=file", "labels=-3").err
+    for word in (MAIL, f"dataset={MAIL}"):
+        assert f"dataset=file dataset.path={MAIL}" in cli("run", word).err
+    assert (
+        'as asked: "hello", "thanks"' in cli("select", MAIL, "labels=-3", "drop=hello,thanks").err
+    )

@@ -161,3 +161,23 @@ def test_no_mean_stands_on_fewer_repeats(cli):
 def test_the_whole_plan_is_checked_first(cli, argument, message):
     assert_one_clear_error(cli("sweep", argument), message)
     assert not Path("outputs").exists()
+
+
+def test_a_methods_own_axis_outranks_a_shared_one_and_both_an_experiments(cli):
+    one_repeat = ("repeats=1", "tuning=oracle", "dry_run=true")
+    assert left(cli("sweep", *one_repeat, "grid.lam=1")) == 4 + 2
+    assert left(cli("sweep", *one_repeat, "grid.access_mfs.lam=[1,2,3]", "grid.lam=1")) == 12 + 2
+
+
+def test_grid_settings_without_effect_are_pointed_out(cli):
+    assert "grid.sfam has no effect" in cli("sweep", "grid.sfam.lam=1", "dry_run=true").err
+    assert (
+        "lam has its default" in cli("sweep", "grid.lam=[1,2]", "tuning=none", "dry_run=true").err
+    )
+    assert "note" not in cli("sweep", "tuning=none", "dry_run=true").err
+
+
+def test_a_folder_with_other_files_of_its_names_is_refused(cli):
+    Path("config.yaml").write_text("mine")
+    assert_one_clear_error(cli("sweep", "out=."), "config.yaml is not from a sweep")
+    assert Path("config.yaml").read_text() == "mine"

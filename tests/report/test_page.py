@@ -2,12 +2,13 @@ import os
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 from PIL import Image
 
 from accessmfs.cli.entry import main
-from tests.support.commands import PLUGINS, assert_one_clear_error, read_rows, write_table
+from tests.support.commands import PLUGINS, SMALL, assert_one_clear_error, read_rows, write_table
 from tests.support.problems import make_problem
 
 TITLE = "=<script>document.title='run'</script> $x_1$ 5%"
@@ -79,3 +80,20 @@ def test_the_page_alone_shows_everything_in_a_browser(report, needs, tmp_path):
 def test_a_folder_without_results(cli):
     assert_one_clear_error(cli("report", "results=."), "has neither store.sqlite nor")
     assert_one_clear_error(cli("report"), "name a sweep's folder")
+
+
+def test_a_users_own_page_is_not_replaced(cli, report, tmp_path):
+    (tmp_path / "index.html").write_text("mine")
+    assert_one_clear_error(cli("report", report, "out=."), "index.html is not from a report")
+
+
+def test_untuned_results_say_so_and_never_replace_tuned_ones(cli):
+    shared = (*SMALL, "workers=1", "out=.")
+    cli("sweep", *shared, "methods=[smile]", "tuning=oracle")
+    tuned = float(read_rows("best.csv")[0]["mean"])
+    cli("sweep", *shared, "methods=[smile,leda]", "tuning=none")
+    assert "not the paper's eight data sets" in cli("report", "results=.").err
+    smile, leda = read_rows("table2.csv")
+    assert (smile["tuning"], float(smile["synthetic_AP"])) == ("oracle", round(tuned, 4))
+    assert leda["tuning"] == "none"
+    assert "(untuned)" in Path("table2.tex").read_text()
