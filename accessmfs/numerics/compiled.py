@@ -34,7 +34,7 @@ class _CompileNotice(event.Listener):
         if module.startswith("accessmfs.") and not self.said:
             self.said = True
             if multiprocessing.parent_process() is None:
-                logger.warning("Compiling numerical kernels (some seconds; cached for next time).")
+                logger.warning("Compiling numerical kernels (under a minute; kept for next time).")
 
     def on_end(self, ended: Any) -> None:
         """Nothing to add: the next line of output shows that work has resumed."""

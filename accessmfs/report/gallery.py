@@ -30,7 +30,7 @@ class Gallery:
         with figure([png, png.with_suffix(".pdf")], width, height) as drawing:
             yield drawing
         with Image.open(png) as image:  # a third of the size, which matters in a one-file page
-            reduced = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+            reduced = image.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT)
         reduced.save(png)
         self.pictures.append(Picture(png, caption))
 
