@@ -1,6 +1,6 @@
 """Measure each speed and memory figure beside its baseline, in one run on an idle machine.
 
-    python scripts/benchmark.py                  # everything: about ten minutes
+    python scripts/benchmark.py                  # everything: about twenty minutes
     python scripts/benchmark.py rounds threads   # some sections
 
 Results are Markdown tables on standard output. docs/performance.md explains the method.

@@ -1,11 +1,13 @@
 """The sweep's own costs."""
 
 import contextlib
+import csv
 import io
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -39,24 +41,32 @@ def _sweep(*arguments: str) -> None:
             raise RuntimeError(log.getvalue())
 
 
-def workers() -> Rows:
+def _timed_sweep(workers: int) -> tuple[float, float]:
+    """The wall time of Enron's grid, and the sum of its fits' own times."""
     grid = ("datasets=[enron]", "methods=[access_mfs]", "tuning=oracle", "repeats=2")
-    run_job, in_trials, fitting = worker.run_job, [], []
+    with tempfile.TemporaryDirectory() as folder:
+        wall = seconds(lambda: _sweep(*grid, f"workers={workers}", f"out={folder}"))
+        with Path(folder, "trials.csv").open() as stream:
+            return wall, sum(float(row["seconds"]) for row in csv.DictReader(stream))
+
+
+def workers() -> Rows:
+    run_job, in_trials = worker.run_job, []
 
     def timed_job(job: Job, data: object) -> Outcome:
         outcomes = []
         in_trials.append(seconds(lambda: outcomes.append(run_job(job, data))))
-        fitting.append(outcomes[0].seconds)
         return outcomes[0]
 
-    with tempfile.TemporaryDirectory() as folder:
-        worker.run_job = timed_job
-        one = seconds(lambda: _sweep(*grid, "workers=1", f"out={folder}/one"))
-        worker.run_job = run_job
-        two = seconds(lambda: _sweep(*grid, "workers=2", f"out={folder}/two"))
-    yield "Enron trials", "One worker, s", "Two, s", "Times faster", "Overhead against fitting time"
-    overhead = (one - sum(in_trials)) / sum(fitting)
-    yield len(fitting), f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}", f"{overhead:.1%}"
+    _sweep("datasets=[enron]", "methods=[access_mfs]", "dry_run=true")  # pays for the imports
+    real_case("enron").fit()
+    before = _timed_sweep(2)
+    with mock.patch.object(worker, "run_job", timed_job):
+        one, fitting = _timed_sweep(1)
+    yield "Workers", "Wall, s", "Inside fits, s", "Times faster", "Overhead against fitting time"
+    yield 1, f"{one:.1f}", f"{fitting:.1f}", "1", f"{(one - sum(in_trials)) / fitting:.1%}"
+    for wall, inside in (before, _timed_sweep(2)):  # on both sides, to show the machine's drift
+        yield 2, f"{wall:.1f}", f"{inside:.1f}", f"{one / wall:.2f}", ""
 
 
 def _fill(arguments: list[str], folder: Path) -> int:

@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import pytest
+
+from accessmfs import published
+from accessmfs.experiment.exchange import EXPORT_NAME, import_trials
+from accessmfs.experiment.store import Store
+from accessmfs.report.findings import Findings
+from accessmfs.report.page import cell_counts
+from accessmfs.report.statistics import write_statistics
+from accessmfs.report.tables import write_tables
+from tests.support.commands import ROOT, read_rows
+
+RESULTS = ROOT / "results"
+
+
+@pytest.fixture(scope="module")
+def findings():
+    with Store(None) as store:
+        import_trials(store, RESULTS / EXPORT_NAME)
+        yield Findings(store)
+
+
+def test_the_committed_tables_come_from_the_committed_trials(findings):
+    write_tables(findings, Path())
+    write_statistics(findings, Path())
+    rebuilt = {path.name: path.read_text() for path in Path().iterdir()}
+    committed = [*RESULTS.glob("*.csv"), *RESULTS.glob("*.tex")]
+    assert rebuilt == {path.name: path.read_text() for path in committed}
+    assert cell_counts(findings, "oracle") == (640, 640) == (len(published.figures()),) * 2
+
+
+@pytest.mark.parametrize("method", ["access_mfs", "access_mfs_released", "smile", "all_fea"])
+def test_committed_trials_still_hold(findings, method, cli, real_data):
+    results = findings.results[method, "virusgo"]
+    point = len(results.study.points) - 1
+    settings = [f"method.{key}={value}" for key, value in results.study.points[point].items()]
+    cli("run", "dataset=virusgo", f"method={method}", *settings, "repeats=3", "out=again")
+    again = [float(row["AP"]) for row in read_rows("again/metrics.csv")]
+    stored = [results.trial(point, repeat).scores[150][0] for repeat in range(3)]
+    # Another processor's rounding can swap VirusGO's duplicate columns at the cut.
+    assert again == pytest.approx(stored, abs=0.01)
