@@ -92,7 +92,8 @@ def parse_runs(arguments: Sequence[str], multirun: bool) -> Iterator[list[Settin
         key, values = _values(argument)
         if len(values) != 1 and not multirun:
             text = argument.partition("=")[2]
-            advice = "" if key.endswith("s") else ", or use accessmfs-run -m for one run each"
+            is_sweep_list = key in ("datasets", "methods", "ratios")
+            advice = "" if is_sweep_list else ", or use accessmfs-run -m for one run each"
             raise InputError(f"{argument} gives several values. Write {key}=[{text}]{advice}.")
         axes.append([Setting(key, value) for value in values])
     return (list(settings) for settings in itertools.product(*axes))

@@ -118,6 +118,7 @@ def test_the_documented_plug_in_runs(cli):
         ("ratio=1.5", "above 0 and below 1, not 1.5"),
         ("ratio=0.001", "at least 2 and 1 are needed"),
         ("ratio=0.2,0.4", "accessmfs-run -m"),
+        ("repeats=1,2", "accessmfs-run -m"),
         ("raito=0.2", 'Did you mean "ratio"?'),
         ("dataset=enrn", 'Did you mean "enron"?'),
         ("dataset=file", "needs a path"),

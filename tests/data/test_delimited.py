@@ -172,6 +172,7 @@ def test_what_pandas_and_numpy_write(load, text, labels):
 def test_doubtful_features_are_pointed_out(load):
     assert has_note(load("toy.csv", CLEAN, -1), '"a" is used as a feature, but looks like a label')
     assert not load("toy.csv", CLEAN, -2).notes
+    assert not has_note(load("toy.csv", CLEAN, -1, drop="a"), "used as a feature")
     assert has_note(load("toy.csv", "id,y\n7,0\n7,1\n8,1\n", -1), 'like identifiers: "id"')
     with pytest.raises(InputError, match=r"try 'labels=\[a,b\]'"):
         load("toy.csv", "x,a,b,z\n2,0,1,3\n4,1,1,5\n", -2)

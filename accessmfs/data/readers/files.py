@@ -90,8 +90,8 @@ def read_file(path: str | os.PathLike, **given: Any) -> Dataset:
         "max_cells", n * len(labels), f"{table.source} has {n:,} x {len(labels):,} labels"
     )
     Y, label_names = label_matrix(table, labels), [table.names[index] for index in labels]
-    note_forgotten_labels(table, labels, Y, notes)
     X, feature_names = feature_matrix(table, labels, options, notes)
+    note_forgotten_labels(table, labels, Y, feature_names, notes)
     feature_names = unique_names(label_names + feature_names, notes)[len(labels) :]
     return Dataset(
         X, Y, feature_names, label_names, stems(path.name)[0], list(dict.fromkeys(notes))

@@ -146,13 +146,15 @@ def label_matrix(table: Table, columns: list[int]) -> Array:
     return np.where(missing, UNLABELLED, values == 1).astype(np.int8)
 
 
-def note_forgotten_labels(table: Table, columns: list[int], Y: Array, notes: list[str]) -> None:
+def note_forgotten_labels(
+    table: Table, columns: list[int], Y: Array, features: list[str], notes: list[str]
+) -> None:
     """A 0/1 neighbour that is missing in just the unlabelled rows would top any ranking."""
     unlabelled = Y[:, 0] == UNLABELLED
     for index in (columns[0] - 1, columns[-1] + 1) if unlabelled.any() else ():
-        if not (0 <= index < len(table.names) and table.is_binary(index)):
+        if not (0 <= index < len(table.names) and table.names[index] in features):
             continue
-        if np.array_equal(np.isnan(table.column(index)), unlabelled):
+        if table.is_binary(index) and np.array_equal(np.isnan(table.column(index)), unlabelled):
             notes.append(
                 f'"{table.names[index]}" is used as a feature, but looks like a label: it is '
                 "binary, and missing in just the unlabelled rows. Check labels=."
