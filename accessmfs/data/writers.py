@@ -24,8 +24,8 @@ def files_written(path: Path) -> list[Path]:
 
 
 def is_replaceable(path: Path) -> bool:
-    """ARFF brings an XML file that the user has not named, so only our own pair is replaced."""
-    if len(files_written(path)) == 1 or not any(map(Path.exists, files_written(path))):
+    """For outputs that exist. ARFF brings an unnamed XML file, so only our own pair may go."""
+    if len(files_written(path)) == 1:
         return True
     with suppress(OSError), path.open("rb") as stream:
         return stream.read(len(_RELATION)) == _RELATION.encode()
