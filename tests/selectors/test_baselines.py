@@ -91,3 +91,12 @@ def test_filters_match_their_definitions(density, sign):
 def test_all_features_keeps_everything():
     X, Y = make_problem()
     assert selectors.AllFeatures(3).fit_transform(X, Y).shape == X.shape
+
+
+def test_smdr_ic_gives_the_same_through_the_rows_as_through_the_gram_matrix(monkeypatch):
+    X, Y = make_problem(**SHAPES["sparse and wide"])
+    scores = []
+    for cost in (0, np.inf):
+        monkeypatch.setattr("accessmfs.selectors.baselines.smdr_ic._SPARSE_COST", cost)
+        scores.append(selectors.SMDRIC(alpha=0.2, max_iter=40).fit(X, Y).scores_)
+    assert 0 < relative_error(*scores) < 1e-9  # not 0: the two routes round differently
