@@ -1,6 +1,8 @@
 """The interface that every selector shares."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -135,12 +137,26 @@ class BuiltInSelector(Selector):
         features = problem.features
         keys = np.zeros((2, features.source.shape[1]))
         if features.d:
-            with own_threads():
+            with own_threads(), _explaining_breakdown(self):
                 found = np.atleast_2d(self._score(problem))
             keys[0] = min(0.0, found[0].min())  # constant columns score no more than any other
             keys[: len(found), features.columns] = found
         del self._rng
         return self._rank(checked_scores(self, keys[0], keys.shape[1]), features.columns, keys[1])
+
+
+@contextmanager
+def _explaining_breakdown(selector: Selector) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        # SciPy has no error class of its own for an overflow that reaches a factorisation.
+        if not isinstance(error, np.linalg.LinAlgError) and "infs or NaNs" not in str(error):
+            raise
+        raise InputError(
+            f"the arithmetic of {selector!r} broke down ({error}). "
+            "A parameter, or the scale of the data, is probably too extreme."
+        ) from error
 
 
 def checked_scores(selector: object, scores: Array, d: int) -> Array:

@@ -172,3 +172,11 @@ def test_survives_pickling(Class):
 def test_bad_labels_are_explained(Y, message):
     with pytest.raises(InputError, match=message):
         selectors.AccessMFS().fit(np.eye(3), Y)
+
+
+@pytest.mark.parametrize(
+    "selector", [selectors.AccessMFS(lam=1e308), selectors.LSMR(alpha=1e308)], ids=repr
+)
+def test_an_overflow_is_explained(selector):
+    with pytest.raises(InputError, match=r"1e\+308\) broke down"), np.errstate(all="ignore"):
+        selector.fit(*make_problem())
