@@ -20,6 +20,7 @@ from accessmfs.data.scaling import SCALINGS
 from accessmfs.data.sources import usual_count
 from accessmfs.data.writers import files_written, is_replaceable, write_dataset
 from accessmfs.errors import InputError, check_choice, check_count
+from accessmfs.evaluation.names import leading_metric
 from accessmfs.experiment.methods import check_size, describe_method
 from accessmfs.experiment.ranking import choose_point, rank_features
 from accessmfs.experiment.study import Method, Protocol, describe_point
@@ -120,7 +121,7 @@ def _tuned(bench: Workbench, method: Method, count: int) -> dict[str, Any]:
         return method.points[0]
     with Progress(len(method.points), "setting") as progress:
         point, scores = choose_point(bench, method, count, progress.advance)
-    metric = "MaF" if np.isnan(scores["AP"]) else "AP"
+    metric = leading_metric(scores["AP"])
     logger.info(
         "%s",
         f"tuning=validation chose {describe_point(point)} from {len(method.points)} settings: "

@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from accessmfs.data.dataset import UNLABELLED, refuse_missing_labels
 from accessmfs.errors import InputError, Note, check_count, check_number
 from accessmfs.evaluation.metrics import evaluate
+from accessmfs.evaluation.names import leading_metric
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
 from accessmfs.numerics.compiled import kernel
 from accessmfs.numerics.neighbours import nearest_neighbours
@@ -93,7 +94,7 @@ class MLkNN(ClassifierMixin, BaseEstimator):
         if not (known := (Y != UNLABELLED).any(axis=1)).any():
             raise InputError("no row is labelled, so there is nothing to score.")
         found = evaluate(Y[known], scores[known])
-        return found["MaF" if np.isnan(found["AP"]) else "AP"]
+        return found[leading_metric(found["AP"])]
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

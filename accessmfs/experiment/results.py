@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from accessmfs.evaluation.names import METRICS, direction
+from accessmfs.evaluation.names import METRICS, direction, leading_metric
 from accessmfs.experiment.store import Store, TrialKey
 from accessmfs.experiment.study import TEST, VALIDATION, Outcome, Study
 from accessmfs.numerics.arrays import Array
@@ -41,9 +41,9 @@ def spread(values: Any) -> float:
 
 
 def preferred_point(scores: Array) -> int:
-    """The first point with the best AP; by MaF where AP is undefined, as with a single label."""
-    by_ap, by_f1 = scores[:, METRICS.index("AP")], scores[:, METRICS.index("MaF")]
-    return int(np.nanargmax(by_f1 if np.isnan(by_ap).all() else by_ap))
+    """The first point with the best score on the leading metric. Failed points are NaN."""
+    metric = leading_metric(np.fmax.reduce(scores[:, METRICS.index("AP")]))
+    return int(np.nanargmax(scores[:, METRICS.index(metric)]))
 
 
 class Results:
