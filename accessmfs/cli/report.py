@@ -61,6 +61,7 @@ def main(arguments: argparse.Namespace) -> int:
         gallery, judged = Gallery(folder / "figures"), verdicts(findings)
         draw_paper_figures(findings, gallery)
         draw_analysis_figures(findings, gallery)
+        gallery.render()
         write_page(findings, judged, gallery.pictures, folder / "index.html")
     for note in findings.notes:
         logger.info("note: %s", note)

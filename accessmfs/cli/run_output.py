@@ -119,14 +119,15 @@ def write_results(
     record = provenance(command) | {"data": data, "seed": config["seed"], "repeats": fits}
     write_text(folder / "run.json", json.dumps(record, indent=2) + "\n")
     if repeats[0].fit.objective:
-        from accessmfs.report.style import draw_convergence, figure
+        from accessmfs.report.style import draw_convergence, figure, save
 
-        with figure([folder / "convergence.png"], 6, 3.8) as drawing:
+        with figure(6, 3.8) as drawing:
             axes = drawing.subplots()
             draw_convergence(axes, [repeat.fit.objective for repeat in repeats])
             axes.set_title(f"{method.title} on {source.info.title}")
             if len(repeats) <= 10:
                 axes.legend()
+        save(drawing, [folder / "convergence.png"])
 
 
 def summary(experiment: Experiment, repeats: Sequence[Repeat]) -> str:

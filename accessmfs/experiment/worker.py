@@ -1,11 +1,7 @@
 """What runs inside a worker process."""
 
-import os
-import signal
 import threading
-import time
 
-import psutil
 from threadpoolctl import threadpool_limits
 
 from accessmfs.data.dataset import Dataset
@@ -17,6 +13,7 @@ from accessmfs.experiment.study import Job, Outcome
 from accessmfs.experiment.trial import Workbench
 from accessmfs.numerics.memo import Memo
 from accessmfs.numerics.memory import keep_freed_memory
+from accessmfs.processes import follow_driver
 from accessmfs.selectors.access_mfs import AccessMFS
 
 _benches = Memo(capacity=1)  # a sweep finishes one data set before it starts the next
@@ -41,21 +38,9 @@ def use_one_thread() -> None:
 
 
 def start_local_worker(driver: int) -> None:
-    """Leave Ctrl-C to the driver, and do not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    follow_driver(driver)
     keep_freed_memory()
     use_one_thread()
-
-    def exit_with_driver() -> None:
-        try:
-            watched = psutil.Process(driver)
-            while watched.is_running() and watched.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.5)
-        except psutil.NoSuchProcess:
-            pass
-        os._exit(1)
-
-    threading.Thread(target=exit_with_driver, daemon=True).start()
 
 
 def compile_kernels() -> None:

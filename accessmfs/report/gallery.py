@@ -1,15 +1,18 @@
 """Saving a report's figures, and keeping their captions for the page."""
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import joblib
 from matplotlib.figure import Figure
 from PIL import Image
 
-from accessmfs.report.style import figure
+from accessmfs.processes import follow_driver
+from accessmfs.report.style import figure, save
 
 RECONSTRUCTION_NOTE = "† our reconstruction, not the published method"
 
@@ -22,17 +25,35 @@ class Picture(NamedTuple):
 class Gallery:
     def __init__(self, folder: Path) -> None:
         self.folder, self.pictures = folder, list[Picture]()
+        self._drawings: list[Figure] = []
 
     @contextmanager
     def draw(self, name: str, caption: str, width: float, height: float) -> Iterator[Figure]:
-        self.folder.mkdir(exist_ok=True)
-        png = self.folder / (re.sub(r"[^\w-]", "_", name) + ".png")
-        with figure([png, png.with_suffix(".pdf")], width, height) as drawing:
+        with figure(width, height) as drawing:
             yield drawing
-        with Image.open(png) as image:  # a third of the size, which matters in a one-file page
-            reduced = image.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT)
-        reduced.save(png)
-        self.pictures.append(Picture(png, caption))
+        self._drawings.append(drawing)
+        self.pictures.append(
+            Picture(self.folder / (re.sub(r"[^\w-]", "_", name) + ".png"), caption)
+        )
+
+    def render(self) -> None:
+        """Write every figure. This is most of a report's time, so it uses all cores."""
+        if not self.pictures:
+            return
+        self.folder.mkdir(exist_ok=True)
+        workers = min(joblib.cpu_count(), len(self.pictures))
+        joblib.Parallel(workers, batch_size=1, initializer=follow_driver, initargs=(os.getpid(),))(
+            # Workers outlive this call, and keep the working folder that they started in.
+            joblib.delayed(_render)(drawing, picture.path.absolute())
+            for drawing, picture in zip(self._drawings, self.pictures, strict=True)
+        )
+
+
+def _render(drawing: Figure, png: Path) -> None:
+    save(drawing, [png, png.with_suffix(".pdf")])
+    with Image.open(png) as image:  # a third of the size, which matters in a one-file page
+        reduced = image.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT)
+    reduced.save(png)
 
 
 def grid_shape(panels: int) -> tuple[int, int]:

@@ -18,6 +18,7 @@ _SETTINGS: Any = {
     "text.parse_math": False,  # a name with $ stays text
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.titley": 1.0,  # a fixed place, which spares measuring the axes at every drawing
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
@@ -28,16 +29,26 @@ _SETTINGS: Any = {
 
 
 @contextmanager
-def figure(paths: Sequence[Path], width: float, height: float) -> Iterator[Figure]:
-    """A figure that is saved to each path on leaving. It needs no display."""
+def _styled() -> Iterator[None]:
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        drawing = Figure((width, height), layout="constrained")
-        yield drawing
+        yield
+
+
+@contextmanager
+def figure(width: float, height: float) -> Iterator[Figure]:
+    """A figure to draw on, which needs no display."""
+    with _styled():
+        yield Figure((width, height), dpi=110, layout="constrained")
+
+
+def save(drawing: Figure, paths: Sequence[Path]) -> None:
+    with _styled():
+        if engine := drawing.get_layout_engine():
+            engine.execute(drawing)
+            drawing.set_layout_engine(None)  # or each format is drawn twice
         for path in paths:
-            undated = {"CreationDate": None} if path.suffix == ".pdf" else {}
-            drawing.savefig(path, dpi=110, metadata=undated)
-            drawing.set_layout_engine("none")  # the next format reuses the layout
+            drawing.savefig(path, metadata={"CreationDate": None} if path.suffix == ".pdf" else {})
 
 
 def draw_convergence(axes: Any, histories: Sequence[Sequence[float]]) -> None:
