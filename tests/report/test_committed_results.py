@@ -4,7 +4,7 @@ import pytest
 
 from accessmfs import published
 from accessmfs.experiment.exchange import EXPORT_NAME, import_trials
-from accessmfs.experiment.store import Store
+from accessmfs.experiment.store import STORE_NAME, Store
 from accessmfs.report.findings import Findings
 from accessmfs.report.page import cell_counts
 from accessmfs.report.statistics import write_statistics
@@ -40,3 +40,12 @@ def test_committed_trials_still_hold(findings, method, cli, real_data):
     stored = [results.trial(point, repeat).scores[150][0] for repeat in range(3)]
     # Another processor's rounding can swap VirusGO's duplicate columns at the cut.
     assert again == pytest.approx(stored, abs=0.01)
+
+
+def test_committed_validation_trials_still_hold(findings, cli, real_data):
+    cli("sweep", "datasets=[virusgo]", "methods=[access_mfs_iii]", "workers=1", "out=again")
+    with Store(Path("again", STORE_NAME)) as store:
+        again = Findings(store).results["access_mfs_iii", "virusgo"].validation.scores
+    stored = findings.results["access_mfs_iii", "virusgo"].validation.scores
+    # Means over the grid and repeats, because a validation split has only 20 rows.
+    assert again[:, :, 0].mean() == pytest.approx(stored[:, :, 0].mean(), abs=0.005)
