@@ -16,7 +16,8 @@ _QUICKEST = 1e-4  # seconds; stored times are rounded to this, and the axis is l
 
 
 def _scope(block: Block) -> str:
-    return f"{block.tuning} tuning, {len(block.datasets)} data set(s)"
+    count = len(block.datasets)
+    return f"{block.tuning} tuning, {count} data set{'s' * (count != 1)}"
 
 
 def _colour(findings: Findings, method: str) -> str:

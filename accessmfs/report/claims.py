@@ -8,7 +8,7 @@ import numpy as np
 
 from accessmfs import published
 from accessmfs.evaluation.names import METRICS, PAPER_METRICS, direction
-from accessmfs.report.findings import ACCESS, ALL_FEATURES, Findings
+from accessmfs.report.findings import ACCESS, ALL_FEATURES, TUNINGS, Findings
 
 HOLDS, MOSTLY, FAILS, UNKNOWN = "holds", "mostly holds", "does not hold", "not measured"
 MOSTLY_SHARE, SETTLED_BY = 0.8, 15
@@ -108,12 +108,12 @@ def _graphs_help(findings: Findings) -> Verdict:
         }
 
     verdict, evidence = _under_both(compare, "comparisons")
-    parts = {name: _beats(findings, a, [b], "oracle") for name, (a, b) in pairs.items()}
-    if counts := [f"{name}, {_count(checks)}" for name, checks in parts.items() if checks]:
-        evidence.append(
-            f"By pair (oracle): {'; '.join(counts)}. The fuller model has the larger grid, "
-            "which oracle tuning rewards in itself."
-        )
+    for tuning in TUNINGS:
+        parts = {name: _beats(findings, a, [b], tuning) for name, (a, b) in pairs.items()}
+        if counts := [f"{name}, {_count(checks)}" for name, checks in parts.items() if checks]:
+            evidence.append(f"By pair ({tuning}): {'; '.join(counts)}.")
+    if compare("oracle"):
+        evidence.append("The fuller model has the larger grid, which oracle tuning rewards.")
     rule = (
         "For each data set and metric, the full model beats I and II, and each of those beats III."
     )

@@ -50,6 +50,18 @@ def test_one_exception_in_five_is_mostly():
     assert judged(quality, datasets="abcde")["a"] == MOSTLY
 
 
+def test_a_gain_that_only_oracle_tuning_finds_shows_in_the_evidence():
+    def quality(method, stage, lam=None, **_):
+        if method != "access_mfs":
+            return LEVELS[method]
+        # Validation prefers the lam that loses to the instance graph alone on the test rows.
+        return 0.6 if (lam == 1) == (stage == "test") else 0.45
+
+    evidence = " ".join(verdicts(made_up_findings(quality, LEVELS))[2].evidence)
+    assert "By pair (oracle): both graphs over the instance graph, 8 of 8;" in evidence
+    assert "By pair (validation): both graphs over the instance graph, 0 of 8;" in evidence
+
+
 def test_a_tie_is_not_a_win():
     assert judged(lambda **_: 0.5)["b"] == FAILS
 

@@ -28,6 +28,7 @@ def test_the_committed_tables_come_from_the_committed_trials(findings):
     committed = [*RESULTS.glob("*.csv"), *RESULTS.glob("*.tex")]
     assert rebuilt == {path.name: path.read_text() for path in committed}
     assert cell_counts(findings, "oracle") == (640, 640) == (len(published.figures()),) * 2
+    assert cell_counts(findings, "validation") == (832, 832)
 
 
 @pytest.mark.parametrize("method", ["access_mfs", "access_mfs_released", "smile", "all_fea"])
