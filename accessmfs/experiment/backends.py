@@ -74,7 +74,10 @@ def local_backend(workers: int | None) -> Iterator[Backend]:
     count = workers or joblib.cpu_count()
     worker.compile_kernels()
     if count > 1:
-        yield lambda jobs, source: _in_processes(jobs, source, count)
+        with warnings.catch_warnings():
+            # Between trials, the pool replaces a worker that has grown, as on larger data.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+            yield lambda jobs, source: _in_processes(jobs, source, count)
         return
     keep_freed_memory()
     with threadpool_limits(1):

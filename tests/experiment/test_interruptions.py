@@ -92,6 +92,17 @@ def test_a_killed_worker_is_replaced_and_a_trial_that_always_kills_is_named(cli)
     assert assert_ends_as_if_unbroken(cli, arguments) == 5
 
 
+def test_a_worker_that_has_grown_is_replaced_without_alarm(cli):
+    Path("hoard").touch()
+    # The pool looks at a worker's memory at most once a second.
+    arguments = (*SWEEP, "tuning=oracle", "repeats=1", "grid.pause=1.1", "workers=2")
+    finished = subprocess.run(command("sweep", *arguments), capture_output=True, text=True)
+    assert finished.returncode == 0
+    assert len(fitting_processes()) == 6
+    assert len(set(fitting_processes())) > 2
+    assert "worker stopped" not in finished.stderr
+
+
 def test_a_full_disk(cli, monkeypatch):
     check_format = Store._check_format
 

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+HOARD = []
+
 
 class Troublesome:
     """Not a subclass of Selector: a fit that sets scores_ is all that a plug-in needs."""
@@ -18,6 +20,8 @@ class Troublesome:
         time.sleep(self.pause)
         with Path("fits.log").open("a") as log:
             print(os.getpid(), file=log)
+        if Path("hoard").exists():
+            HOARD.append(np.ones(45_000_000))
         if Path(f"fail-{self.setting}").exists():
             raise RuntimeError("told to fail")
         if (once := Path(f"die-once-{self.setting}")).exists():
