@@ -18,6 +18,8 @@ TUNING_MEANINGS = {
 STATUS_MEANINGS = {
     "paper": "follows the paper's equations",
     "authors_code": "follows its authors' code",
+    "third_party_code": "follows a third party's code",
+    "original": "this project's own method, not the paper's",
     "reconstruction": "our reconstruction, not the published method",
     "reference": "a simple reference",
     "user": "supplied by the user",

@@ -19,7 +19,7 @@ from accessmfs.numerics.arrays import Array
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.memo import Memo
 from accessmfs.numerics.threads import own_threads
-from accessmfs.selectors.base import Selector, checked_scores, ranking
+from accessmfs.selectors.base import checked_scores, fit_unshared, ranking
 from accessmfs.selectors.problem import Problem
 
 KEPT_RANKS = 1000  # stored with each trial, so that other feature counts need no new fit
@@ -65,12 +65,7 @@ class Workbench:
         )
         selector = build_selector(method, params, count, seed)
         started = time.perf_counter()
-        if isinstance(selector, Selector) and type(selector).fit.__module__.startswith(
-            "accessmfs."
-        ):
-            selector._fit_problem(problem)
-        else:
-            selector.fit(self.features.source.copy(), problem.labels.astype(np.int64))
+        getattr(type(selector), "fit_shared", fit_unshared)(selector, problem)
         seconds = time.perf_counter() - started
         if not hasattr(selector, "scores_"):
             raise InputError(f"{method.target} must set scores_, one for each feature, in fit.")

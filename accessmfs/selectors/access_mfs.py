@@ -107,6 +107,9 @@ class AccessMFS(BuiltInSelector):
             finally:
                 del self._start
 
+    def fit_shared(self, problem: Problem) -> "AccessMFS":
+        return self._fit_problem(problem)
+
     def _check_parameters(self) -> None:
         super()._check_parameters()
         check_choice("variant", self.variant, ("paper", "released"))

@@ -22,6 +22,12 @@ from accessmfs.selectors.problem import Problem, checked_labels
 Fitted = TypeVar("Fitted", bound="Selector")
 
 
+def fit_unshared(selector: Any, problem: Problem) -> Any:
+    """`fit_shared` for a class that has only `fit`."""
+    selector.fit(problem.features.source.copy(), problem.labels.astype(np.int64))
+    return selector
+
+
 class Selector(SelectorMixin, BaseEstimator):
     """Ranks features from partly labelled data, and keeps the best `n_features` (None: all).
 
@@ -32,12 +38,25 @@ class Selector(SelectorMixin, BaseEstimator):
 
     status: ClassVar[str] = "user"  # how closely it follows a publication; see docs/methods.md
     caveat: ClassVar[str] = ""  # shown beside its results
+    # Whether the ranking itself changes with `n_features`. If not, one ranking serves every count.
+    depends_on_n_features: ClassVar[bool] = True
     n_features: int | None
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        # A class with its own `fit` must have it called, unless it also says how to share work.
+        owner = next(base for base in cls.__mro__ if {"fit", "fit_shared"} & vars(base).keys())
+        if "fit_shared" not in vars(owner):
+            cls.fit_shared = fit_unshared  # type: ignore[method-assign, assignment]
 
     def fit(self: Fitted, X: Any, y: Any) -> Fitted:
         """Rank the features of X, unscaled. `y` is n x c: 0 or 1, and -1 across unlabelled rows."""
         with own_threads():
             return self._fit_problem(self._problem(X, y))
+
+    def fit_shared(self: Fitted, problem: Problem) -> Fitted:
+        """Fit on checked data whose graphs and products other fits share. Experiments call this."""
+        return self._fit_problem(problem)
 
     def score_features(self, X: Matrix, Y: Array) -> Array:
         """One finite score for each column of X (dense or CSR); higher is better."""
@@ -94,6 +113,7 @@ class Selector(SelectorMixin, BaseEstimator):
 class BuiltInSelector(Selector):
     """A selector that scores a `Problem`, so that a grid of fits can share graphs and products."""
 
+    depends_on_n_features = False
     _version: ClassVar[int] = 1  # raise it when results change: stored trials are keyed on it
     _supervised: ClassVar[bool] = False
     _square_matrices: ClassVar[int] = 4  # d x d arrays alive at the peak

@@ -103,7 +103,7 @@ def baselines() -> Rows:
     methods = [
         describe_method(name, load_choice("method", name, None)) for name in published.BASELINES
     ]
-    fits = [partial(build_selector(m, m.params, 150, 0)._fit_problem, problem) for m in methods]
+    fits = [partial(build_selector(m, m.params, 150, 0).fit_shared, problem) for m in methods]
     until_settled = partial(AccessMFS().fit, case.X, case.visible)
     eight, settled, *times = best_times(case.fit, until_settled, *fits, repeats=4)
     rows = sorted(zip(times, (method.title for method in methods), strict=True))

@@ -175,7 +175,7 @@ def test_released_fits_that_share_a_path_equal_separate_fits():
         settings = {"variant": "released", "lam": lam, "mu": mu}
         alone, replayed = (
             AccessMFS(**settings).fit(X, Y),
-            AccessMFS(**settings)._fit_problem(shared),
+            AccessMFS(**settings).fit_shared(shared),
         )
         assert_array_equal(replayed.weights_, alone.weights_)
         assert_array_equal(replayed.objective_, alone.objective_)

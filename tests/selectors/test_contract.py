@@ -109,7 +109,7 @@ def test_shared_work_never_changes_a_result():
             if isinstance(value, int | float) and name != "max_iter":
                 changed = {name: value + 1 if isinstance(value, int) else value / 2}
                 changed |= {"s": 7} if (Class, name) == (selectors.LSMR, "s") else {}
-                reused = Class(**changed)._fit_problem(shared).scores_
+                reused = Class(**changed).fit_shared(shared).scores_
                 np.testing.assert_allclose(reused, Class(**changed).fit(X, Y).scores_, rtol=1e-9)
 
 
