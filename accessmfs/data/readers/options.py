@@ -1,8 +1,8 @@
-"""How a file is to be read."""
+"""How a file is to be read. `--help` imports this, so it must not import NumPy."""
 
 import codecs
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from accessmfs.errors import InputError, check_choice, check_count, unknown
@@ -14,27 +14,43 @@ _SPELLED_OUT = {
 }
 
 
+def _option(help: str, syntax: str = "value", default: Any = None) -> Any:
+    """`syntax` is how a command line gives it: "text" is taken as typed, "names" is a count, a
+    name or a list of names, and "value" is an ordinary Hydra value."""
+    return field(default=default, metadata={"help": help, "syntax": syntax})
+
+
 @dataclass
 class ReadOptions:
-    """docs/your-data.md explains each."""
+    """The one declaration of the reading options. None is worked out from the file."""
 
-    labels: Any = None
-    test: str | os.PathLike | None = None
-    format: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    header: bool | None = None
-    skip_rows: int | None = None
-    drop: Any = None
-    keep: Any = None
-    nominal: Any = None
-    x_key: Any = None
-    y_key: Any = None
-    max_bytes: int = 2**31
-    max_columns: int = 5_000_000
-    max_cells: int = 500_000_000
-    max_xml_depth: int = 100
+    labels: Any = _option(
+        '6 (the first six), -6 (the last six), [a,b], "tag_*", a column of tags or classes, '
+        "labels.csv or labels.xml; null uses an XML file beside the data, or MEKA's -C",
+        "names",
+    )
+    test: str | os.PathLike | None = _option("a second file, whose rows are appended", "text")
+    key: str | None = _option("the column that identifies a row, and joins a labels file", "text")
+    tag_separator: str | None = _option(
+        "between tags: any text, or space, comma, semicolon, bar, none", "text"
+    )
+    empty_tags: str | None = _option("a row with no tag or mark is: unlabelled or absent")
+    format: str | None = _option("arff, csv, tsv, xlsx, parquet, mat or libsvm")
+    sheet: str | None = _option("in a workbook, the sheet's name or number", "text")
+    encoding: str | None = _option("such as cp1251", "text")
+    delimiter: str | None = _option("one character, or tab, space, comma, semicolon", "text")
+    decimal: str | None = _option("point or comma", "text")
+    header: bool | None = _option("true or false")
+    skip_rows: int | None = _option("lines above the table")
+    drop: Any = _option("columns to leave out, by name or glob", "names")
+    keep: Any = _option("columns to keep although they look like identifiers", "names")
+    nominal: Any = _option("columns to treat as categories", "names")
+    x_key: Any = _option("in a MATLAB file, the variable(s) with the features", "names")
+    y_key: Any = _option("in a MATLAB file, the variable(s) with the labels", "names")
+    max_bytes: int = _option("limit on the unpacked size", default=2**31)
+    max_columns: int = _option("limit on the columns", default=5_000_000)
+    max_cells: int = _option("limit on the cells of a dense matrix", default=500_000_000)
+    max_xml_depth: int = _option("limit on the nesting of the XML", default=100)
 
     @classmethod
     def checked(cls, given: dict[str, Any]) -> "ReadOptions":
@@ -74,7 +90,7 @@ class ReadOptions:
             )
 
 
-OPTION_NAMES = tuple(field.name for field in fields(ReadOptions))
+OPTION_NAMES = tuple(option.name for option in fields(ReadOptions))
 
 
 def as_list(value: Any) -> list[str]:
