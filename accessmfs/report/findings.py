@@ -11,18 +11,25 @@ from accessmfs.errors import InputError
 from accessmfs.evaluation.names import METRICS
 from accessmfs.experiment.results import Choice, Results
 from accessmfs.experiment.store import Store
-from accessmfs.experiment.study import Outcome, Study
+from accessmfs.experiment.study import Method, Outcome, Study
 from accessmfs.numerics.arrays import Array
 
 ACCESS, ALL_FEATURES, RELEASED = "access_mfs", "all_fea", "access_mfs_released"
 TUNINGS = ("oracle", "validation")
 _METHOD_ORDER = (ALL_FEATURES, *published.BASELINES, *published.ABLATIONS, ACCESS, RELEASED)
 _PAPERS_DATA = [(name, "published") for name in published.DATASETS]
+_PAPERS_CLASSES_WITH_CODE = ("AccessMFS", "SFSBLL", "SMDRMRC", "UAFSBH")
 Curve = dict[float, Array]  # the mean of each metric, by feature count or ratio
 
 
 def _ordered(names: Iterable[str], known: Sequence[str]) -> list[str]:
     return sorted(set(names), key=lambda name: (known.index(name) if name in known else 99, name))
+
+
+def _is_beyond_the_paper(method: Method) -> bool:
+    """Whether this is a built-in selector that the paper does not compare, under any name."""
+    is_the_papers = method.target.rpartition(".")[2] in _PAPERS_CLASSES_WITH_CODE
+    return method.status in ("original", "authors_code", "third_party_code") and not is_the_papers
 
 
 class Findings:
@@ -40,6 +47,7 @@ class Findings:
         self.methods = _ordered((study.method.name for study in studies), _METHOD_ORDER)
         self.data = {study.data.name: study.data for study in studies}
         self.method = {study.method.name: study.method for study in studies}
+        self.beyond_the_paper = {m.name for m in self.method.values() if _is_beyond_the_paper(m)}
         # Whatever the last sweep asked for, both tunings are read as far as their trials exist.
         self.results = {
             key: Results(store, replace(study, tuning="both"))

@@ -54,7 +54,8 @@ def table_methods(findings: Findings, number: int, with_extras: bool) -> list[st
             findings.method[name].status == "reference" and name != ALL_FEATURES
         )
 
-    listed = (name for name in findings.methods if name not in published.ABLATIONS)
+    left_out = {*published.ABLATIONS, *findings.beyond_the_paper}
+    listed = (name for name in findings.methods if name not in left_out)
     return [name for name in listed if with_extras or not is_extra(name)]
 
 

@@ -68,3 +68,11 @@ def test_a_tie_is_not_a_win():
 
 def test_without_access_mfs_nothing_is_judged():
     assert set(judged(as_claimed, ["smile", "all_fea"]).values()) == {UNKNOWN}
+
+
+def test_selectors_that_the_paper_lacks_do_not_sway_its_claims():
+    def quality(**trial):
+        return as_claimed(**trial) if trial["method"] in LEVELS else 0.99
+
+    methods = [*LEVELS, "forward", "mdfs", "pmu", "mine"]
+    assert judged(quality, methods) == dict.fromkeys("abcdef", HOLDS)

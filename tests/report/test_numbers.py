@@ -63,3 +63,10 @@ def test_intervals_are_those_of_a_paired_t_test(count, seed):
     first, second = np.random.RandomState(seed).rand(2, count)
     expected = stats.ttest_rel(first, second).confidence_interval()
     assert statistics.interval(first - second)[1:] == pytest.approx(tuple(expected))
+
+
+def test_selectors_that_the_paper_lacks_stay_out_of_its_tables():
+    methods = ["access_mfs", "forward", "mdfs", "pmu", "mine"]
+    write_tables(made_up_findings(lucky_point, methods), Path())
+    for name in ("table2", "table3", "table2_validation", "table3_validation", "comparison"):
+        assert {row["method"] for row in read_rows(f"{name}.csv")} == {"access_mfs", "mine"}

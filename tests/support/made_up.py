@@ -8,6 +8,10 @@ from accessmfs.report.findings import Findings
 
 GRID = {"lam": [0.1, 1], "theta": [1, 10], "mu": [1, 10]}
 REPEATS = 3
+STATUSES = {
+    **dict.fromkeys(("all_fea", "correlation", "random"), "reference"),
+    **{"forward": "original", "mdfs": "authors_code", "pmu": "third_party_code", "mine": "user"},
+}
 
 
 def made_up_findings(quality, methods, datasets=("a", "b"), objective=(3.0, 2.0, 1.0)):
@@ -17,7 +21,7 @@ def made_up_findings(quality, methods, datasets=("a", "b"), objective=(3.0, 2.0,
         data = DataInfo(dataset, dataset, "file", dataset, 100, 100, 20, 3, 1.5)
         for name in methods:
             grid = GRID if name == "access_mfs" else {}
-            status = "reference" if name in ("all_fea", "correlation") else "paper"
+            status = STATUSES.get(name, "paper")
             method = Method(name, name, f"made.up.{name}", "1", status, "", {}, grid)
             study = Study(data, method, Protocol(), 0.4, 10, REPEATS, "both", [], [0.2, 0.4])
             store.add_study(study)
