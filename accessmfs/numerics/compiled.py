@@ -1,22 +1,25 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled."""
 
 import logging
 import multiprocessing
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
 from numba.core import event
+
+from accessmfs.numerics.kernel_cache import KernelCache
 
 logger = logging.getLogger(__name__)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use. The cache goes beside the package, or else in the user's cache."""
-    try:
-        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
-    except RuntimeError:  # neither place is writable
-        return numba.njit(function, nogil=True, error_model="numpy")
+    dispatcher: Any = numba.njit(function, nogil=True, error_model="numpy")
+    with suppress(RuntimeError, OSError):  # neither place is writable
+        dispatcher._cache = KernelCache(function)
+    return dispatcher
 
 
 def inline(function: Callable[..., Any]) -> Any:

@@ -2,7 +2,6 @@
 
 numba vectorises plain loops but will not hold a tile of sums in registers, which the hot
 kernels need. These operations lower to LLVM vector instructions, valid on any processor.
-numba's cache does not see edits to this file: delete `__pycache__` after changing it.
 """
 
 import operator

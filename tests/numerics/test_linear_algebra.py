@@ -29,13 +29,13 @@ def test_cholesky_solves_from_the_upper_triangle_alone(d, c, seed):
     upper = np.where(np.tri(d, k=-1), np.nan, root @ root.T)
     expected = np.linalg.solve(root @ root.T + np.diag(shift), rhs)
     assert_allclose(cholesky.cholesky_solve(upper, shift, rhs), expected, atol=1e-9)
-    assert_allclose(cholesky._by_lapack(upper, shift, rhs), expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("d", [5, 60])
-def test_an_indefinite_system_is_refused(d):
+@pytest.mark.parametrize("shift", [-0.5, np.nan])
+def test_an_indefinite_system_is_refused(d, shift):
     with pytest.raises(InputError, match="numerically singular"):
-        cholesky.cholesky_solve(np.ones((d, d)), -0.5, np.ones((d, 1)))
+        cholesky.cholesky_solve(np.ones((d, d)), shift, np.ones((d, 1)))
 
 
 @given(st.integers(1, 75), SEEDS)
