@@ -46,6 +46,15 @@ def test_agrees_with_a_dense_transcription(name, shape):
         np.testing.assert_allclose(selector.objective_, history, rtol=tolerance)
 
 
+@pytest.mark.parametrize("density", [1.0, 0.15])
+def test_sfs_bll_is_not_upset_by_empty_rows(density):
+    X, Y = make_problem(density=density)
+    X[:12] = 0
+    selector = selectors.SFSBLL(alpha=5, beta=0.002, lam=30, max_iter=6).fit(X, Y)
+    scores, _ = dense_baselines.sfs_bll(X, np.maximum(Y, 0.0), Y[:, 0] != -1, selector)
+    assert relative_error(selector.scores_, scores) < 1e-7
+
+
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("name", ["fssrdm", "scfs", "smlfs", "sfam", "smfs", "lffs"])
 def test_objective_never_rises(name, seed):

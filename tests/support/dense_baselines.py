@@ -198,9 +198,10 @@ def sfs_bll(X, Y, lab, p):
     B = F = np.random.RandomState(p.random_state).randint(2, size=Y.shape) * 1.0
     W, weights, G = np.zeros((X.shape[1], Y.shape[1])), np.eye(n), 0
     for _ in range(p.max_iter):
-        W = solve(X.T @ weights @ X + p.lam * D(W, 2.2e-16), X.T @ weights @ B)
+        W = solve(X.T @ weights @ X + p.lam * D(W, 2.0**-52), X.T @ weights @ B)
         G = G + p.rho * (B - F)
-        e = np.maximum(norm(X @ W - B, axis=1), 1e-8)
+        e = norm(X @ W - B, axis=1)
+        e[e == 0] = 1e-8
         weights, B = np.diag(e.sum() / e), step(U @ Y + p.rho * F - G)
         system = 2 * L + p.rho * np.eye(n) + U + 2 * p.beta * weights
         F = solve(system, p.rho * B + G + U @ Y + 2 * p.beta * weights @ X @ W)
@@ -234,8 +235,8 @@ def smdr_mrc(X, Y, lab, p):
         M = solve(np.eye(d) + q1 * K + q2 * W @ W.T, Mg - q1 * K @ W)
         J.append(
             norm(Xc @ (W + M) - Z) ** 2 / 2
-            + p.alpha * np.abs(W).sum()
-            + p.beta * norm(M, axis=1).sum()
+            + p.alpha * np.abs(W).sum(axis=0).max()
+            + p.beta * np.trace(M.T @ N(M_old) @ M)
             + p.gamma / 2 * np.trace(W @ Lz @ W.T + M @ Lz @ M.T)
             + p.lam1 / 2 * np.trace((W + M).T @ K @ (W + M))
             + p.lam2 / 2 * norm(W.T @ M) ** 2
@@ -324,7 +325,7 @@ def uafs_bh(X, Y, lab, p):
         for i, linked in enumerate(mask):
             G[i, linked] = simplex(-costs[i, linked] / (2 * sigma))
         L = lap((G + G.T) / 2)
-        W = solve(X.T @ X + p.beta * D(W, 2.2e-16), X.T @ B)
+        W = solve(X.T @ X + p.beta * D(W, 2.0**-52), X.T @ B)
         Z = step(lam * B - p.mu * L @ B + M)
         M, lam = M + lam * (B - Z), p.rho * lam
         B = step(2 * p.alpha * X @ W - p.mu * L @ Z + lam * Z - M)

@@ -16,7 +16,7 @@ from accessmfs.selectors.base import BuiltInSelector
 from accessmfs.selectors.problem import Problem
 
 Iterates = Iterator[tuple[Array, float]]  # W and the objective, after each iteration
-RELEASED_EPS = 2.2e-16  # smooths the l2,1 norm in the programs of SFS-BLL and UAFS-BH
+RELEASED_EPS = 2.0**-52  # MATLAB's eps, with which the authors' programs smooth the l2,1 norm
 _SMDR_NEIGHBOURS, _SMDR_RETENTION, _SMDR_WHITENING = 10, 0.99, 0.5
 
 

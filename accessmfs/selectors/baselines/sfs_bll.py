@@ -21,6 +21,8 @@ from accessmfs.numerics.regression import heaviside, reweighting, ridge
 from accessmfs.selectors.baselines.common import RELEASED_EPS, Baseline
 from accessmfs.selectors.problem import Problem
 
+_EXACT_FIT = 1e-8  # stands for a residual of exactly 0, by which the authors' code would divide
+
 
 class SFSBLL(Baseline):
     """Sparse regression on binary codes learned from a random start."""
@@ -30,6 +32,7 @@ class SFSBLL(Baseline):
         "Its code cuts 0/1 codes at 0, not 1/2, from a random start; with parameters near 1 "
         "it can be no better than random."
     )
+    _version = 2
     _positive = ("lam", "rho")
     _non_negative = ("alpha", "beta")
     _counts = ("k", "max_iter")
@@ -60,11 +63,15 @@ class SFSBLL(Baseline):
         L = X.memo(("SFS-BLL", self.k), lambda: self._laplacian(X))
         B = F = self._rng.randint(2, size=anchored.shape).astype(np.float64)
         W, G, o = np.zeros((X.d, B.shape[1])), np.zeros_like(B), np.ones(X.n)
+        # An empty row says nothing of W, but its huge weight would magnify rounding errors.
+        filled = abs(X.values()).sum(axis=1) > 0
         for _ in range(self.max_iter):
-            W = ridge(X, self.lam * reweighting(W, RELEASED_EPS), B, weights=o, origin=0.0)
+            penalty = self.lam * reweighting(W, RELEASED_EPS)
+            W = ridge(X, penalty, B, weights=np.where(filled, o, 1.0), origin=0.0)
             G += self.rho * (B - F)
-            XW = X.times(W, origin=0.0)
-            errors = np.maximum(row_norms(XW - B), 1e-8)
+            XW = X.times(W, origin=0.0) * filled[:, None]
+            errors = row_norms(XW - B)
+            errors[errors == 0] = _EXACT_FIT
             o = errors.sum() / errors
             B = heaviside(anchored + self.rho * F - G)
             diagonal = self.rho + self.alpha * problem.labelled + 2 * self.beta * o

@@ -7,6 +7,9 @@ Systems 294 (2024).
     J = ||Xc (W + M) - Z||^2 / 2 + alpha ||W||_1 + beta ||M||_21
         + gamma (tr(W Lz W') + tr(M Lz M')) / 2
         + lam1 tr((W + M)' K (W + M)) / 2 + lam2 ||W' M||^2 / 2
+
+The code stops on a variant of J, which `objective_` holds: W's largest absolute column sum stands
+for ||W||_1, and tr(M' N M), with N the inverse row norms of the previous M, for ||M||_21.
 """
 
 from typing import Any
@@ -14,7 +17,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from accessmfs.numerics.arrays import Array, row_norms, squared_norm
+from accessmfs.numerics.arrays import Array, row_norms, row_squares, squared_norm
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graphs import cosines, dense_laplacian, laplacian, safe_inverse
 from accessmfs.numerics.products import sparse_times
@@ -29,6 +32,7 @@ class SMDRMRC(Baseline):
     """Regression split into label-specific weights W and common weights M."""
 
     status = "authors_code"
+    _version = 2
     _square_matrices = 8
     _positive = ("alpha",)
     _non_negative = ("beta", "gamma", "lam1", "lam2")
@@ -67,7 +71,8 @@ class SMDRMRC(Baseline):
             Wv, Mv = W + h * (W - W_old), M + h * (M - M_old)
             C = fitted + h * (fitted - fitted_old) - B
             Wg = Wv - (C + Wv @ Lz + self.alpha * np.clip(self.alpha * Wv / nu, -1, 1)) / lipschitz
-            Mg = Mv - (C + Mv @ Lz + self.beta * _inverse_norms(M)[:, None] * Mv) / lipschitz
+            N = _inverse_norms(M)
+            Mg = Mv - (C + Mv @ Lz + self.beta * N[:, None] * Mv) / lipschitz
             t, t_old, W_old, M_old = next_momentum(t), t, W, M
             W = _coupled_solve(E, self.lam2 / lipschitz, M, Wg)
             M = _coupled_solve(E, self.lam2 / lipschitz, W, Mg)
@@ -75,7 +80,8 @@ class SMDRMRC(Baseline):
             fitted, fitted_old = A @ both, fitted
             smooth = np.vdot(both, fitted - 2 * B + self.lam1 * (K @ both)) + squared_norm(Z)
             smooth += np.vdot(W, W @ Lz) + np.vdot(M, M @ Lz) + self.lam2 * squared_norm(W.T @ M)
-            yield both, smooth / 2 + self.alpha * np.abs(W).sum() + self.beta * row_norms(M).sum()
+            sparsity = self.alpha * np.linalg.norm(W, 1) + self.beta * N @ row_squares(M)
+            yield both, smooth / 2 + sparsity
 
     def _step_sizes(self, X: Features, Lz: Array, M: Array) -> tuple[float, float]:
         """The smoothing of the l1 term, and the bound on the curvature. Lz includes gamma."""
