@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
+from accessmfs.data.label_matrix import labelled_rows
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
@@ -48,11 +49,11 @@ def check_split_sizes(known: int, ratio: float, *, validation: bool = False) -> 
 
 
 def draw_split(Y: Array, ratio: float, seed: int, kind: str = "random") -> Split:
-    """Only rows whose labels are known can be test rows."""
-    rows = np.random.RandomState(seed).permutation(np.flatnonzero(Y[:, 0] != UNLABELLED))
+    """Only rows with a known label can be test rows."""
+    rows = np.random.RandomState(seed).permutation(np.flatnonzero(labelled_rows(Y)))
     count = held_out_count(len(rows), ratio)
     if kind == "stratified":
-        rows = rows[_stratified_order(Y[rows], count / len(rows), seed)]
+        rows = rows[_stratified_order(Y[rows] == 1, count / len(rows), seed)]
     return Split(np.sort(rows[count:]), np.sort(rows[:count]))
 
 

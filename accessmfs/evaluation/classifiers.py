@@ -7,17 +7,31 @@ from typing import Any
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
+from accessmfs.data.dataset import UNLABELLED
 from accessmfs.evaluation.mlknn import MLkNN
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
 
 
 class _OneLabel(ClassifierMixin, BaseEstimator):
-    """Logistic regression that also accepts a label which is never, or always, true."""
+    """Logistic regression on the rows where a label is known, even if it never varies there.
 
-    def fit(self, X: Matrix, y: Array) -> "_OneLabel":
+    In a chain, the columns after the first `features` are earlier labels. Where one of those is
+    unknown, its share among the known cells stands in.
+    """
+
+    def __init__(self, features: int) -> None:
+        self.features = features
+
+    def fit(self, X: Array, y: Array) -> "_OneLabel":
         from sklearn.linear_model import LogisticRegression
 
-        self.share_ = float(np.mean(y))
+        earlier = X[:, self.features :]
+        if (unknown := earlier == UNLABELLED).any():
+            shares = (earlier == 1).sum(axis=0) / np.maximum((~unknown).sum(axis=0), 1)
+            X = np.hstack([X[:, : self.features], np.where(unknown, shares, earlier)])
+        if not (known := y != UNLABELLED).all():
+            X, y = X[known], y[known]
+        self.share_ = float(np.mean(y)) if len(y) else 0.0
         varies = 0 < self.share_ < 1
         self.model_ = LogisticRegression(max_iter=1000).fit(X, y) if varies else None
         return self
@@ -40,6 +54,6 @@ def label_scores(classifier: Mapping[str, Any], X: Matrix, Y: Array, X_test: Mat
     transform = BinaryRelevance if classifier["name"] == "binary_relevance" else ClassifierChain
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="skmultilearn")  # its use of old SciPy calls
-        model = transform(_OneLabel(), require_dense=[True, True])
+        model = transform(_OneLabel(X.shape[1]), require_dense=[True, True])
         model.fit(to_dense(X), Y.astype(np.int64))
         return to_dense(model.predict_proba(to_dense(X_test)))

@@ -4,73 +4,92 @@ from typing import Any
 
 import numpy as np
 
+from accessmfs.data.dataset import UNLABELLED
+from accessmfs.data.label_matrix import checked_cells, marked_unknown
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array, plain, to_dense
 from accessmfs.numerics.compiled import kernel
 
 
 @kernel
-def _ranking_sums(truth: Array, scores: Array) -> tuple[float, float, float, int, int, int, int]:
-    n, c = truth.shape
-    precision = loss = depth = 0.0
-    mixed = errors = fallible = with_labels = 0
-    for row in range(n):
-        positives, top, top_true = 0, -np.inf, -np.inf
-        for label in range(c):
-            positives += truth[row, label]
-            top = max(top, scores[row, label])
-            top_true = max(top_true, scores[row, label] if truth[row, label] else -np.inf)
+def _row_metrics(Y: Array, all_scores: Array) -> Array:
+    """AP, RL, OE and Coverage of each row's known cells; NaN where the row does not count."""
+    found = np.full((4, len(Y)), np.nan)
+    truth, scores = np.empty(Y.shape[1], np.bool_), np.empty(Y.shape[1])
+    for row in range(len(Y)):
+        c = positives = 0
+        top = top_true = -np.inf
+        for label in range(Y.shape[1]):
+            if Y[row, label] >= 0:
+                truth[c], scores[c] = Y[row, label] == 1, all_scores[row, label]
+                positives += truth[c]
+                top = max(top, scores[c])
+                top_true = max(top_true, scores[c] if truth[c] else -np.inf)
+                c += 1
         shares, misordered, deepest = 0.0, 0, 0
         for label in range(c):
-            if truth[row, label]:
+            if truth[label]:
                 above = true_above = 0
                 for other in range(c):
-                    is_above = scores[row, other] >= scores[row, label]
+                    is_above = scores[other] >= scores[label]
                     above += is_above
-                    true_above += is_above & truth[row, other]
+                    true_above += is_above & truth[other]
                 shares += true_above / above
                 misordered += above - true_above
                 deepest = max(deepest, above)
-        if positives < c:
-            fallible += 1
-            errors += top_true < top
-        if positives > 0:
-            with_labels += 1
-            depth += deepest - 1
         if 0 < positives < c:
-            mixed += 1
-            precision += shares / positives
-            loss += misordered / (positives * (c - positives))
-    return precision, loss, depth, mixed, errors, fallible, with_labels
+            found[0, row] = shares / positives
+            found[1, row] = misordered / (positives * (c - positives))
+        if positives < c and c > 1:
+            found[2, row] = top_true < top
+        if positives > 0:
+            found[3, row] = deepest - 1
+    return found
 
 
 def _share(part: float, whole: float) -> float:
     return float(part / whole) if whole else float("nan")
 
 
-def evaluate(Y_true: Any, scores: Any) -> dict[str, float]:
+def _mean_of_counted(values: Array, weights: Array) -> float:
+    counted = ~np.isnan(values)
+    total = np.cumsum(np.where(counted, values, 0.0) * weights)[-1]  # added in row order
+    return _share(total, weights[counted].sum())
+
+
+def _checked_weights(sample_weight: Any, n: int) -> Array:
+    weights = np.ones(n) if sample_weight is None else plain(sample_weight)
+    if weights.shape != (n,) or not (np.isfinite(weights) & (weights >= 0)).all():
+        raise InputError(f"sample_weight must be {n} finite numbers of at least 0, one a row.")
+    return weights
+
+
+def evaluate(Y_true: Any, scores: Any, *, sample_weight: Any = None) -> dict[str, float]:
     """AP, MaF, RL, OE, MiF, HL and Coverage. A score of 0.5 or more predicts the label.
 
-    A metric that no row counts toward, such as AP with a single label, is NaN.
+    Cells of `Y_true` that are -1 or NaN are left out, with their scores. A metric that no row
+    counts toward, such as AP or OE with a single label, is NaN.
     """
-    Y, scores = to_dense(Y_true), plain(to_dense(scores))
+    Y, scores = np.asarray(marked_unknown(Y_true)), plain(to_dense(scores))
     if Y.ndim != 2 or Y.shape != scores.shape or not Y.size:
         raise InputError(f"labels and scores must both be n x c, not {Y.shape} and {scores.shape}.")
-    truth = np.ascontiguousarray(Y == 1)
-    if not (truth | (Y == 0)).all():
-        raise InputError("true labels must be 0 or 1; leave unlabelled rows out of the test set.")
+    Y, weights = np.ascontiguousarray(checked_cells(Y)), _checked_weights(sample_weight, len(Y))
     if not np.isfinite(scores).all():
         raise InputError("scores must be finite.")
-    precision, loss, depth, mixed, errors, fallible, with_labels = _ranking_sums(truth, scores)
-    predicted = scores >= 0.5
-    hits = (truth & predicted).sum(axis=0)
-    claims = truth.sum(axis=0) + predicted.sum(axis=0)
+    precision, loss, error, depth = (
+        _mean_of_counted(values, weights) for values in _row_metrics(Y, scores)
+    )
+    known = Y != UNLABELLED
+    truth, predicted = Y == 1, (scores >= 0.5) & known
+    hits, cells = weights @ (truth & predicted), weights @ known
+    claims = weights @ truth + weights @ predicted
+    f1 = 2 * hits / np.where(claims > 0, claims, 1)
     return {
-        "AP": _share(precision, mixed),
-        "MaF": float(np.mean(2 * hits / np.maximum(claims, 1))),
-        "RL": _share(loss, mixed),
-        "OE": _share(errors, fallible),
-        "MiF": _share(2 * hits.sum(), max(claims.sum(), 1)),
-        "HL": _share(claims.sum() - 2 * hits.sum(), truth.size),
-        "Coverage": _share(depth, with_labels),
+        "AP": precision,
+        "MaF": _share(f1.sum(), np.count_nonzero(cells)),
+        "RL": loss,
+        "OE": error,
+        "MiF": _share(2 * hits.sum(), claims.sum() or 1),
+        "HL": _share(claims.sum() - 2 * hits.sum(), cells.sum()),
+        "Coverage": depth,
     }

@@ -1,14 +1,14 @@
 """ML-kNN (Zhang and Zhou, 2007), with fixed rules for ties."""
 
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from accessmfs.data.dataset import UNLABELLED, refuse_missing_labels
+from accessmfs.data.dataset import UNLABELLED
+from accessmfs.data.label_matrix import checked_cells, labelled_rows, marked_unknown
 from accessmfs.errors import InputError, Note, check_count, check_number
 from accessmfs.evaluation.metrics import evaluate
 from accessmfs.evaluation.names import leading_metric
@@ -30,12 +30,45 @@ def _count_votes(neighbours: Array, Y: Array) -> Array:
     return votes
 
 
+def _posterior_table(Y: Array, votes: Array, k: int, s: float) -> Array:
+    """P(label | votes) for every label and every count of votes."""
+    (n, c), bins = Y.shape, k + 1
+    cells = (Y * c + np.arange(c)) * bins + votes
+    counts = np.bincount(cells.ravel(), minlength=2 * c * bins).reshape(2, c, bins)
+    absent, present = (s + counts) / (s * bins + counts.sum(axis=2, keepdims=True))
+    prior = (s + counts[1].sum(axis=1, keepdims=True)) / (2 * s + n)
+    return prior * present / (prior * present + (1 - prior) * absent)
+
+
+class _Group(NamedTuple):
+    """Labels that are known in the same training rows, and so share a neighbour search."""
+
+    labels: list[int]
+    rows: Array
+    Y: Array
+    k: int
+
+
+def _groups(Y: Array, k: int) -> list[_Group]:
+    known = Y != UNLABELLED
+    alike: dict[bytes, list[int]] = {}
+    for label in np.flatnonzero(known.any(axis=0)).tolist():
+        alike.setdefault(known[:, label].tobytes(), []).append(label)
+    groups = []
+    for labels in alike.values():
+        rows = np.flatnonzero(known[:, labels[0]])
+        cells = np.array(Y[rows][:, labels], np.int32, order="C")
+        groups.append(_Group(labels, rows, cells, min(k, len(rows) - 1)))
+    return groups
+
+
 class MLkNN(ClassifierMixin, BaseEstimator):
     """Scores each label by its posterior, given how many of a row's `k` neighbours have it.
 
     Distance is Euclidean, ties go to the lower training index, and a training row is never its
-    own neighbour. `smoothing` is added to every count. Rows of Y that are all -1 are left out,
-    so the classifier can follow a semi-supervised selector in a pipeline.
+    own neighbour. `smoothing` is added to every count. Each label is learned from the rows in
+    which it is known (not -1 or NaN), so the classifier can follow a semi-supervised selector in
+    a pipeline. A label that is known in no row scores 0. Outputs are n x c: n x 1 for a 1-D `y`.
     """
 
     def __init__(self, k: int = 15, smoothing: float = 1.0) -> None:
@@ -45,55 +78,65 @@ class MLkNN(ClassifierMixin, BaseEstimator):
     def fit(self, X: Any, y: Any) -> "MLkNN":
         check_count("k", self.k)
         check_number("smoothing", self.smoothing, positive=True)
-        refuse_missing_labels(y)
-        X, y = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64, multi_output=True)
-        Y = to_dense(y).reshape(X.shape[0], -1)
-        known = np.flatnonzero((Y != UNLABELLED).any(axis=1))
-        if len(known) < len(Y):
-            X, Y = X[known], Y[known]
-        if not ((Y == 0) | (Y == 1)).all():
-            raise InputError("labels must be 0 or 1. If yours are coded -1/+1, pass (Y > 0).")
+        X, y = validate_data(
+            self, X, marked_unknown(y), accept_sparse="csr", dtype=np.float64, multi_output=True
+        )
+        Y = checked_cells(y.reshape(X.shape[0], -1))
+        labelled = np.flatnonzero(labelled_rows(Y))
+        if len(labelled) < len(Y):
+            X, Y = X[labelled], Y[labelled]
         if len(Y) < 2:
             raise InputError(f"ML-kNN needs at least 2 labelled rows, and has {len(Y)} sample(s).")
-        self.k_ = min(self.k, len(Y) - 1)
-        if self.k_ < self.k:
-            message = f"ML-kNN's k is capped at {self.k_}: there are only {len(Y)} labelled rows."
-            warnings.warn(message, Note, stacklevel=2)
         self._X = to_dense(X) if X.shape[1] <= _SMALL_ENOUGH_FOR_DENSE else X
-        self._Y = np.array(Y, np.int32, order="C")
-        self.classes_ = np.arange(Y.shape[1]) if sparse.issparse(y) or y.ndim > 1 else np.arange(2)
-        self._posteriors = self._posterior_table(self._votes(None))
+        self._groups, self._label_count = _groups(Y, self.k), Y.shape[1]
+        self.k_ = min(self.k, len(Y) - 1)
+        self._note_small_k()
+        self.classes_ = np.arange(Y.shape[1] if y.ndim > 1 else 2)
+        if Y.shape[1] == 2:  # scikit-learn would read [0, 1] as the two sides of one label
+            self.classes_ = np.array([[0, 1], [0, 1]])
+        self._posteriors = [
+            _posterior_table(group.Y, self._votes(group, None), group.k, self.smoothing)
+            for group in self._groups
+        ]
         return self
 
-    def _votes(self, queries: Matrix | None) -> Array:
-        with own_threads():
-            return _count_votes(nearest_neighbours(self._X, self.k_, queries).indices, self._Y)
+    def _note_small_k(self) -> None:
+        if self.k_ < self.k:
+            rows = self._X.shape[0]
+            message = f"ML-kNN's k is capped at {self.k_}: there are only {rows} labelled rows."
+            warnings.warn(message, Note, stacklevel=3)
+        served = sum(len(group.labels) for group in self._groups if group.k == self.k_)
+        if short := self._label_count - served:
+            message = f"{short} label(s) are known in too few rows for ML-kNN's k of {self.k_}."
+            warnings.warn(f"{message} They use the rows that they have.", Note, stacklevel=3)
 
-    def _posterior_table(self, votes: Array) -> Array:
-        """P(label | votes) for every label and every count of votes."""
-        (n, c), s, bins = self._Y.shape, self.smoothing, self.k_ + 1
-        cells = (self._Y * c + np.arange(c)) * bins + votes
-        counts = np.bincount(cells.ravel(), minlength=2 * c * bins).reshape(2, c, bins)
-        absent, present = (s + counts) / (s * bins + counts.sum(axis=2, keepdims=True))
-        prior = (s + counts[1].sum(axis=1, keepdims=True)) / (2 * s + n)
-        return prior * present / (prior * present + (1 - prior) * absent)
+    def _votes(self, group: _Group, queries: Matrix | None) -> Array:
+        X = self._X if len(group.rows) == self._X.shape[0] else self._X[group.rows]
+        with own_threads():
+            return _count_votes(nearest_neighbours(X, group.k, queries).indices, group.Y)
 
     def predict_proba(self, X: Any) -> Array:
         """An n x c array of scores between 0 and 1."""
         check_is_fitted(self, "k_")
         X = validate_data(self, X, accept_sparse="csr", dtype=np.float64, reset=False)
-        return self._posteriors[np.arange(self._Y.shape[1]), self._votes(X)]
+        scores = np.zeros((X.shape[0], self._label_count))
+        for group, table in zip(self._groups, self._posteriors, strict=True):
+            scores[:, group.labels] = table[np.arange(len(table)), self._votes(group, X)]
+        return scores
 
     def predict(self, X: Any) -> Array:
         return (self.predict_proba(X) >= 0.5).astype(np.int64)
 
-    def score(self, X: Any, y: Any) -> float:
-        """AP on the labelled rows, for scikit-learn's searches; MaF where AP is undefined."""
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """AP on the known cells, for scikit-learn's searches; MaF where AP is undefined."""
         scores = self.predict_proba(X)
-        Y = to_dense(y).reshape(len(scores), -1)
-        if not (known := (Y != UNLABELLED).any(axis=1)).any():
-            raise InputError("no row is labelled, so there is nothing to score.")
-        found = evaluate(Y[known], scores[known])
+        Y = marked_unknown(y).reshape(len(scores), -1)
+        if np.all(Y == UNLABELLED):
+            raise InputError(
+                "no row is labelled, so there is nothing to score. "
+                "In cross-validation, pass cv=accessmfs.LabelledKFold()."
+            )
+        found = evaluate(Y, scores, sample_weight=sample_weight)
         return found[leading_metric(found["AP"])]
 
     def __sklearn_tags__(self) -> Any:

@@ -10,6 +10,7 @@ from accessmfs.numerics.arrays import Array
 from accessmfs.numerics.dense import polar, thin_svd
 
 _RANK_TOLERANCE = 1e-10
+_MAX_STEPS = 100_000
 _WELL_CONDITIONED = 1e-6  # eigenvalue ratio above which the Gram matrix loses nothing that matters
 
 
@@ -54,18 +55,24 @@ def _factorise(matrix: Array) -> tuple[Array, Array, Array]:
 
 
 def conjugate_gradients(
-    apply: Callable[[Array], Array], pivots: Array, rhs: Array, tol: float = 1e-9
+    apply: Callable[[Array], Array],
+    pivots: Array,
+    rhs: Array,
+    guess: Array | None = None,
+    *,
+    tol: float = 1e-9,
 ) -> Array:
     """Solve A X = rhs for positive definite A, with `pivots` standing in for its diagonal.
 
     SciPy's solver takes one column at a time; this one shares each product among all columns.
     """
-    solution, residual = np.zeros_like(rhs), rhs.copy()
+    solution = np.zeros_like(rhs) if guess is None else guess.copy()
+    residual = rhs.copy() if guess is None else rhs - apply(guess)
     inverse = 1 / pivots[:, None]
     direction = residual * inverse
     energy = np.einsum("ij,ij->j", residual, direction)
-    goal = tol**2 * energy
-    for _ in range(1000 + 10 * len(rhs)):
+    goal = tol**2 * np.maximum(energy, np.einsum("ij,ij->j", rhs, rhs * inverse))
+    for _ in range(min(1000 + 10 * len(rhs), _MAX_STEPS)):
         if np.all(energy <= goal):
             return solution
         image = apply(direction)
@@ -76,6 +83,9 @@ def conjugate_gradients(
         previous, energy = energy, np.einsum("ij,ij->j", residual, scaled)
         direction *= energy / np.maximum(previous, 1e-300)
         direction += scaled
-    message = "the iterative W step did not converge; scale the features or use solver='direct'."
+    message = (
+        "conjugate gradients did not converge; scale the features, and try solver='direct' or "
+        "less extreme parameters."
+    )
     warnings.warn(message, linalg.LinAlgWarning, stacklevel=2)
     return solution

@@ -55,6 +55,7 @@ class AccessMFS(BuiltInSelector):
     """
 
     status = "paper"
+    uses_partial_labels = True
     _positive = ("lam",)
     _non_negative = ("theta", "mu", "tol")
     _counts = ("k_instances", "k_labels", "max_iter", "max_inner_iter")
@@ -90,7 +91,7 @@ class AccessMFS(BuiltInSelector):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any, W_init: Any = None) -> "AccessMFS":
-        """Rank the features of X, unscaled. `y` is n x c: 0 or 1, and -1 across unlabelled rows.
+        """Rank the features of X, unscaled. `y` is n x c: 0 or 1, and -1 or NaN where unknown.
 
         `W_init` (d x c) replaces the random starting weights.
         """
@@ -108,7 +109,7 @@ class AccessMFS(BuiltInSelector):
                 del self._start
 
     def fit_shared(self, problem: Problem) -> "AccessMFS":
-        return self._fit_problem(problem)
+        return super().fit_shared(problem)
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
@@ -173,10 +174,13 @@ class AccessMFS(BuiltInSelector):
             message = f"k_instances is capped at {X.n - 2}, since there are only {X.n} rows."
             warnings.warn(message, Note, stacklevel=2)
         labelled = problem.Y.any(axis=1) if released else problem.labelled
+        anchored = labelled[:, None]
+        if problem.partly_known.any():
+            anchored = anchored & problem.known
         return steps.Model(
             X=X,
             Y=problem.Y,
-            labelled=np.asarray(labelled, np.float64),
+            U=anchored.astype(np.float64),
             lam=self.lam,
             theta=self.theta,
             mu=self.mu,

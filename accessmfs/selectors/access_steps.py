@@ -27,7 +27,7 @@ class Model:
 
     X: Features
     Y: Array
-    labelled: Array  # the diagonal of U
+    U: Array  # 1 where Y anchors F: n x c, or n x 1 if every row is whole
     lam: float
     theta: float
     mu: float
@@ -98,6 +98,8 @@ def propagate_labels(
     """Step 2: solve (theta L(S) + H + U) F + mu F L(P) = H X W + U Y, starting from F."""
     n = len(F)
     laplacian = sparse.csr_array((n, n)) if instances is None else instances.laplacian
+    if model.U.shape[1] > 1:
+        return _propagate_from_cells(model, XW, laplacian, labels, F)
     rhs, shifts = XW + model.Y, None
     if labels is not None:  # in the eigenbasis of L(P) the columns separate
         shifts, basis = np.linalg.eigh(labels.laplacian.toarray())
@@ -106,7 +108,7 @@ def propagate_labels(
     F = solve_on_graph(
         laplacian,
         model.theta,
-        1.0 + model.labelled,
+        1.0 + model.U[:, 0],
         rhs,
         F,
         shifts=shifts,
@@ -114,6 +116,24 @@ def propagate_labels(
         tol=_LABEL_TOLERANCE,
     )
     return F if labels is None else F @ basis.T
+
+
+def _propagate_from_cells(
+    model: Model, XW: Array, laplacian: Sparse, labels: Graph | None, F: Array
+) -> Array:
+    """Step 2 when U differs between columns, so that no basis separates them: one system."""
+    coupling = np.zeros((F.shape[1],) * 2)
+    if labels is not None:
+        coupling = labels.laplacian.toarray() * (1.0 if model.released else model.mu)
+
+    def apply(cells: Array) -> Array:
+        V = cells.reshape(F.shape)
+        image = model.theta * sparse_times(laplacian, V) + centred(V) + model.U * V + V @ coupling
+        return image.reshape(-1, 1)
+
+    pivots = model.theta * laplacian.diagonal()[:, None] + 1 + model.U + np.diag(coupling)
+    rhs, guess = (XW + model.Y).reshape(-1, 1), F.reshape(-1, 1)
+    return conjugate_gradients(apply, pivots.ravel(), rhs, guess).reshape(F.shape)
 
 
 def learn_instance_graph(model: Model, XW: Array, F: Array) -> Graph | None:
@@ -162,6 +182,9 @@ def measure(
 ) -> State:
     """The terms of J, where `sparsity` is the one that lam multiplies."""
     value = squared_norm(centred(XW - F)) + model.lam * sparsity
-    value += model.labelled @ row_squares(F - model.Y)
+    if model.U.shape[1] > 1:
+        value += squared_norm(model.U * (F - model.Y))
+    else:
+        value += model.U[:, 0] @ row_squares(F - model.Y)
     value += 0.0 if instances is None else model.theta * instances.penalty
     return State(W, F, float(value), 0.0 if labels is None else float(labels.penalty))

@@ -11,19 +11,20 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from accessmfs.data.dataset import refuse_missing_labels
+from accessmfs.data.label_matrix import checked_labels, marked_unknown
 from accessmfs.errors import InputError, check_count, check_number
 from accessmfs.numerics.arrays import Array, Matrix
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.memory import require_memory
 from accessmfs.numerics.threads import own_threads
-from accessmfs.selectors.problem import Problem, checked_labels
+from accessmfs.selectors.problem import Problem
 
 Fitted = TypeVar("Fitted", bound="Selector")
 
 
 def fit_unshared(selector: Any, problem: Problem) -> Any:
     """`fit_shared` for a class that has only `fit`."""
+    problem = problem.seen_by(selector)
     selector.fit(problem.features.source.copy(), problem.labels.astype(np.int64))
     return selector
 
@@ -40,6 +41,10 @@ class Selector(SelectorMixin, BaseEstimator):
     caveat: ClassVar[str] = ""  # shown beside its results
     # Whether the ranking itself changes with `n_features`. If not, one ranking serves every count.
     depends_on_n_features: ClassVar[bool] = True
+    # Whether it can use a row of which only some labels are known. If not, it gets such rows as
+    # wholly unlabelled.
+    uses_partial_labels: ClassVar[bool] = False
+    _scale_free: ClassVar[bool] = False  # whether a column's units leave its score unchanged
     n_features: int | None
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -50,13 +55,18 @@ class Selector(SelectorMixin, BaseEstimator):
             cls.fit_shared = fit_unshared  # type: ignore[method-assign, assignment]
 
     def fit(self: Fitted, X: Any, y: Any) -> Fitted:
-        """Rank the features of X, unscaled. `y` is n x c: 0 or 1, and -1 across unlabelled rows."""
+        """Rank the features of X, unscaled. `y` is n x c: 0 or 1, and -1 or NaN where unknown."""
         with own_threads():
             return self._fit_problem(self._problem(X, y))
 
     def fit_shared(self: Fitted, problem: Problem) -> Fitted:
         """Fit on checked data whose graphs and products other fits share. Experiments call this."""
-        return self._fit_problem(problem)
+        return self._fit_problem(problem.seen_by(self))
+
+    @classmethod
+    def stored_params(cls, params: dict[str, Any], rows: int) -> dict[str, Any]:
+        """The parameters as they key a stored trial on data with this many rows."""
+        return params
 
     def score_features(self, X: Matrix, Y: Array) -> Array:
         """One finite score for each column of X (dense or CSR); higher is better."""
@@ -64,11 +74,10 @@ class Selector(SelectorMixin, BaseEstimator):
 
     def _problem(self, X: Any, y: Any) -> Problem:
         self._check_parameters()
-        refuse_missing_labels(y)
         X, y = validate_data(
             self,
             X,
-            y,
+            marked_unknown(y),
             accept_sparse="csr",
             dtype=np.float64,
             multi_output=True,
@@ -76,7 +85,7 @@ class Selector(SelectorMixin, BaseEstimator):
         )
         labels = checked_labels(y)
         self._check_size(X.shape[0], X.shape[1], labels.shape[1])
-        return Problem(Features.varying(X), labels)
+        return Problem(Features.varying(X), labels).seen_by(self)
 
     def _check_parameters(self) -> None:
         if self.n_features is not None:

@@ -1,16 +1,19 @@
-"""What a selector is given: the features, and the labels of the labelled rows."""
+"""What a selector is given: the features, and the labels that are known."""
 
+import warnings
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
-from accessmfs.errors import InputError
-from accessmfs.numerics.arrays import Array, to_dense
+from accessmfs.data.label_matrix import checked_labels
+from accessmfs.errors import InputError, Note
+from accessmfs.numerics.arrays import Array
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graphs import cosines
 from accessmfs.numerics.memo import Memo
+
+__all__ = ["Problem", "checked_labels"]
 
 
 class Problem:
@@ -20,11 +23,38 @@ class Problem:
         self.features = features
         self.serves_grid = serves_grid  # so it is worth keeping what only a later fit could use
         self.labels = labels
-        self.labelled = labels[:, 0] != UNLABELLED
+        self.known = labels != UNLABELLED  # n x c
+        self.labelled = self.known.any(axis=1)
+        self.partly_known = self.labelled & ~self.known.all(axis=1)
         self.unlabelled = np.flatnonzero(~self.labelled)
-        self.Y = np.maximum(labels, 0).astype(np.float64)  # zero in unlabelled rows
+        self.Y = np.maximum(labels, 0).astype(np.float64)  # zero in unknown cells
         self.Y_l = self.Y[self.labelled]
         self.memo = Memo(capacity=12)
+
+    def seen_by(self, selector: object) -> "Problem":
+        """This problem; or, for a selector that needs whole rows, one with the others hidden."""
+        partly = int(self.partly_known.sum())
+        if not partly or getattr(selector, "uses_partial_labels", False):
+            return self
+        name, labelled = type(selector).__name__, int(self.labelled.sum())
+        if partly == labelled:
+            raise InputError(
+                f"{name} needs rows whose labels are all known, and each of the {labelled:,} "
+                "labelled rows has an unknown cell. Access-MFS can use such rows."
+            )
+        warnings.warn(
+            f"{name} needs rows whose labels are all known, so it treats {partly:,} partly "
+            f"known row(s) as unlabelled, and learns from the other {labelled - partly:,}.",
+            Note,
+            stacklevel=2,
+        )
+        return self._whole_rows
+
+    @cached_property
+    def _whole_rows(self) -> "Problem":
+        labels = self.labels.copy()
+        labels[self.partly_known] = UNLABELLED
+        return Problem(self.features, labels, serves_grid=self.serves_grid)
 
     @cached_property
     def labelled_features(self) -> Features:
@@ -39,42 +69,3 @@ class Problem:
     @cached_property
     def label_cosines(self) -> Array:
         return cosines(self.Y_l.T @ self.Y_l)
-
-
-def checked_labels(y: Any) -> Array:
-    """An n x c matrix of 0, 1 and -1. A vector of classes gets one column for each class."""
-    values = to_dense(y)
-    if values.ndim == 1:
-        values = _one_column_per_class(values)
-    try:
-        values = values.astype(np.float64)
-    except (TypeError, ValueError):
-        raise InputError("Y must hold numbers: 0 and 1, and -1 across an unlabelled row.") from None
-    invalid = ~np.isin(values, (UNLABELLED, 0, 1))
-    if invalid.any():
-        row, column = np.argwhere(invalid)[0]
-        raise InputError(
-            f"Y must hold 0 and 1, and -1 across an unlabelled row, but Y[{row}, {column}] "
-            f"is {values[row, column]:g}."
-        )
-    hidden = values == UNLABELLED
-    mixed = hidden.any(axis=1) & ~hidden.all(axis=1)
-    if mixed.any() or (hidden.any() and (values == 1).any() and not (values == 0).any()):
-        found = f"row {mixed.argmax()} mixes -1 with other values" if mixed.any() else "Y has no 0"
-        raise InputError(
-            f"{found}. Labels are 0 (absent) or 1 (present), and -1 across a whole row marks "
-            "it as unlabelled. If your labels are coded -1/+1, pass (Y > 0)."
-        )
-    if hidden.all():
-        raise InputError("no row is labelled: every row of Y is -1.")
-    return values.astype(np.int8)
-
-
-def _one_column_per_class(y: Array) -> Array:
-    known = np.array([value != UNLABELLED for value in y.tolist()])
-    classes = np.unique(y[known])
-    if classes.dtype.kind == "f" and np.any(classes % 1):
-        raise InputError("Unknown label type: y is continuous, and classes are needed.")
-    if set(classes.tolist()) <= {0, 1}:
-        return y[:, None]
-    return np.where(known[:, None], y[:, None] == classes, UNLABELLED)

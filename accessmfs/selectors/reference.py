@@ -22,6 +22,8 @@ class _Reference(BuiltInSelector):
 class AllFeatures(_Reference):
     """The paper's All-Fea: no selection. Every feature is kept, whatever `n_features` is."""
 
+    uses_partial_labels = _scale_free = True
+
     def _score(self, problem: Problem) -> Array:
         return np.zeros(problem.features.d)
 
@@ -31,6 +33,8 @@ class AllFeatures(_Reference):
 
 class RandomRanking(_Reference):
     """A seeded random order."""
+
+    uses_partial_labels = _scale_free = True
 
     def __init__(self, n_features: int | None = None, *, random_state: Any = 0) -> None:
         self.n_features = n_features
@@ -44,6 +48,8 @@ class RandomRanking(_Reference):
 class Variance(_Reference):
     """Variance over all rows. It uses no labels."""
 
+    uses_partial_labels = True
+
     def _score(self, problem: Problem) -> Array:
         return problem.features.scatter / problem.features.n
 
@@ -51,7 +57,7 @@ class Variance(_Reference):
 class Correlation(_Reference):
     """On the labelled rows, the sum over labels of cov(x, y)^2 / var(x)."""
 
-    _supervised = True
+    _supervised = _scale_free = True
 
     def _score(self, problem: Problem) -> Array:
         X = problem.features
@@ -84,7 +90,7 @@ class MutualInformation(_Reference):
     for a sweep, so the 2 x 2 tables are counted here.
     """
 
-    _supervised = True
+    _supervised = _scale_free = True
 
     def _score(self, problem: Problem) -> Array:
         X, Y, n = problem.features, problem.Y, problem.features.n

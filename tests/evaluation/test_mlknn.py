@@ -60,9 +60,3 @@ def test_a_grid_search_scores_the_labelled_rows_by_ap():
     assert search.fit(X, Y).best_params_ == {"accessmfs__n_features": 7}
     known = Y[:, 0] >= 0
     assert search.score(X, Y) == evaluate(Y[known], search.predict_proba(X[known]))["AP"]
-
-
-@pytest.mark.parametrize("estimator", [AccessMFS(), MLkNN()])
-def test_nan_labels_get_the_convention_explained(estimator):
-    with pytest.raises(InputError, match=r"fillna\(-1\)"):
-        estimator.fit(POINTS, np.c_[[1, 0, 1, np.nan]])

@@ -85,7 +85,7 @@ def test_labels_step_solves_its_sylvester_equation():
     _, model, XW, instances, H = first_round("plain")
     labels = steps.learn_label_graph(model, model.Y)
     F = steps.propagate_labels(model, XW, instances, labels, model.Y)
-    left = (2.0 * instances.laplacian.toarray() + H + np.diag(model.labelled)) @ F
+    left = (2.0 * instances.laplacian.toarray() + H + np.diag(model.U[:, 0])) @ F
     assert relative_error(left + 3.0 * F @ labels.laplacian.toarray(), H @ XW + model.Y) < 1e-7
 
 

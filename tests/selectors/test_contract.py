@@ -161,7 +161,8 @@ def test_survives_pickling(Class):
 @pytest.mark.parametrize(
     ("Y", "message"),
     [
-        ([[0, 1], [-1, 1], [1, 0]], "row 1 mixes -1"),
+        ([[0, 0], [-1, 1], [1, -1]], r"-1/\+1"),
+        ([[np.nan, 1], [-1, 1], [1, -1]], r"-1/\+1"),
         ([[-1, -1]] * 3, "no row is labelled"),
         ([[0, 2], [1, 0], [1, 1]], r"Y\[0, 1\] is 2"),
         ([[1], [-1], [1]], r"-1/\+1"),
