@@ -8,14 +8,14 @@ import logging
 import os
 import signal
 import sys
-import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from accessmfs import __version__
 from accessmfs.cli.help import SUMMARIES, help_text
+from accessmfs.cli.messages import messages_shown
+from accessmfs.config.choices import user_configs
 from accessmfs.errors import InputError
 
 FAILED, MISTAKE, INTERRUPTED = 1, 2, 130
@@ -27,43 +27,30 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. Options are written key=value; see {self.prog} --help.")
 
 
+def _advice_on_flag(flag: str, argv: Sequence[str], program: str) -> str:
+    key, has_value, value = flag.lstrip("-").partition("=")
+    if not has_value:
+        following = [*argv[argv.index(flag) + 1 :], "--"][0]
+        value = "VALUE" if following.startswith("--") or "=" in following else following
+    guess = f", as in {key.replace('-', '_')}={value}" if flag.startswith("--") else ""
+    return f"{flag} is not a flag. Options are written key=value{guess}; see {program} --help."
+
+
 def _parse(command: str, argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(f"accessmfs-{command}", add_help=False, allow_abbrev=False)
     parser.add_argument("overrides", nargs="*")
     parser.add_argument("-h", "--help", action="store_true")
     parser.add_argument("--version", action="store_true")
     parser.add_argument("-c", "--cfg", nargs="?", const="job", choices=["job"])
-    parser.add_argument("-cd", "--config-dir", type=lambda text: Path(text).expanduser().resolve())
+    parser.add_argument("-cd", "--config-dir")
     if command == "run":
         parser.add_argument("-m", "--multirun", action="store_true")
-    arguments = parser.parse_intermixed_args(argv)
-    if arguments.config_dir is not None:
-        if not arguments.config_dir.is_dir():
-            raise InputError(f"--config-dir is {arguments.config_dir}, which is not a folder.")
-        sys.path += [str(arguments.config_dir), str(Path.cwd())]  # for a user's own selector
+    arguments, strays = parser.parse_known_intermixed_args(argv)
+    if strays:
+        raise InputError(_advice_on_flag(strays[0], argv, parser.prog))
+    arguments.config_dir = user_configs(arguments.config_dir, "--config-dir")
     arguments.command_line = [parser.prog, *argv]
     return arguments
-
-
-class _Messages(logging.Handler):
-    """Writes to standard error, above any progress bar, and never says the same thing twice."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._said: set[str] = set()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        from tqdm import tqdm
-
-        message = record.getMessage()
-        if message not in self._said:
-            if record.levelno == logging.WARNING:
-                self._said.add(message)
-            tqdm.write(message, file=sys.stderr)
-
-
-def _show_warning(message: Any, *_: Any, **__: Any) -> None:
-    logger.warning("note: %s", message)
 
 
 def _dispatch(command: str, argv: Sequence[str]) -> int:
@@ -80,13 +67,13 @@ def _dispatch(command: str, argv: Sequence[str]) -> int:
 def main(command: str, argv: Sequence[str]) -> int:
     """Run one command, and turn whatever a user can fix into a single line."""
     assert command in SUMMARIES
-    handler = _Messages()
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
+    with messages_shown():
+        return _guarded(command, argv)
+
+
+def _guarded(command: str, argv: Sequence[str]) -> int:
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            status = _dispatch(command, argv)
+        status = _dispatch(command, argv)
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # as in `accessmfs-select FILE | head`
@@ -101,8 +88,6 @@ def main(command: str, argv: Sequence[str]) -> int:
             raise
         logger.error("error: %s", _explain(error))
         return MISTAKE
-    finally:
-        logger.removeHandler(handler)
 
 
 def _explain(error: BaseException) -> str:

@@ -2,34 +2,41 @@
 
 import re
 import textwrap
+from dataclasses import fields
 from pathlib import Path
 
+from accessmfs.config.choices import choices
+from accessmfs.data.readers.options import ReadOptions
 from accessmfs.files import CONFIG_DIR
 
 SUMMARIES = {
     "run": "Rank features with one method, and score the best of them over several splits.",
     "sweep": "Search each method's grid over data sets and ratios. Run it again to resume.",
-    "select": "Rank the features of your own partly labelled file (ARFF, CSV, TSV, MAT, LIBSVM).",
+    "select": (
+        "Rank the features of your own partly labelled file: CSV, TSV, Excel, Parquet, ARFF,\n"
+        "MATLAB or LIBSVM, or - for standard input. For your own data, use method=distilled."
+    ),
     "report": "Turn a sweep's stored trials into tables, figures and one HTML page.",
 }
 _EXAMPLES = {
     "run": [
         "",
         "dataset=enron ratio=0.4 method.lam=10",
-        "dataset=medical method=sfam 'n_features=[50,100,150]'",
+        'dataset=medical method=sfam "n_features=[50,100,150]"',
         "dataset=file dataset.path=mail.csv dataset.labels=-6",
         "-m dataset=virusgo,medical ratio=0.2,0.4",
     ],
     "sweep": [
-        "'datasets=[enron,medical]' 'methods=[access_mfs,all_fea]' out=outputs/two",
-        "'datasets=[enron]' 'grid.access_mfs.lam=[1,10]' grid.mu=1 tuning=oracle",
+        '"datasets=[enron,medical]" "methods=[access_mfs,all_fea]" out=outputs/two',
+        '"datasets=[enron]" "grid.access_mfs.lam=[1,10]" grid.mu=1 tuning=oracle',
         "experiment=paper dry_run=true",
         "out=outputs/paper export_to=trials.jsonl.xz",
     ],
     "select": [
+        "customers.csv labels=-3 method=distilled n_features=auto out=answers",
         "mail.csv labels=-6 n_features=50",
         "mail.arff tuning=validation n_features=50 reduced=small.arff",
-        "mail.csv 'labels=[spam,urgent]' method=correlation",
+        'mail.csv "labels=[spam,urgent]" method=correlation',
     ],
     "report": ["results=outputs/quick", "results=trials.jsonl.xz out=outputs/report"],
 }
@@ -45,12 +52,15 @@ _FLAGS = """Flags:
   --version, --help"""
 
 
-def choices(group: str, config_dir: Path | None) -> dict[str, Path]:
-    """The configs of a group by name. As in Hydra, the package's own come first."""
-    folders = [CONFIG_DIR] if config_dir is None else [config_dir, CONFIG_DIR]
-    return {
-        path.stem: path for folder in folders for path in sorted((folder / group).glob("*.yaml"))
-    }
+def _reading_options() -> str:
+    lines = []
+    for option in fields(ReadOptions):
+        setting = f"{option.name}={'null' if option.default is None else option.default}"
+        first, later = f"  {setting:<19}  # ", f"  {'':<19}  # "
+        lines += textwrap.wrap(
+            option.metadata["help"], 98, initial_indent=first, subsequent_indent=later
+        )
+    return "Reading the file. Each null is worked out from it:\n" + "\n".join(lines)
 
 
 def help_text(command: str, config_dir: Path | None) -> str:
@@ -63,6 +73,8 @@ def help_text(command: str, config_dir: Path | None) -> str:
         "Examples:\n" + "\n".join(f"  {name} {line}".rstrip() for line in _EXAMPLES[command]),
         "Options, with their defaults:\n" + textwrap.indent(options.rstrip(), "  "),
     ]
+    if command == "select":
+        parts.append(_reading_options())
     for group in _GROUPS[command]:
         listing = f"{group}= {', '.join(sorted(choices(group, config_dir)))}"
         parts.append(textwrap.fill(listing, 96, subsequent_indent="    "))

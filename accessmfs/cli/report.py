@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from accessmfs.cli.config import as_yaml, load_config, parse_settings
-from accessmfs.cli.options import refuse_to_replace, writable_folder
+from accessmfs.cli.config import parse_settings
+from accessmfs.config.loading import as_yaml, load_config
 from accessmfs.errors import InputError
 from accessmfs.experiment.exchange import EXPORT_NAME, import_trials
 from accessmfs.experiment.store import STORE_NAME, Store
+from accessmfs.folders import refuse_to_replace, writable_folder
 from accessmfs.report.analysis_figures import draw_analysis_figures
 from accessmfs.report.claims import verdicts
 from accessmfs.report.findings import TUNINGS, Findings

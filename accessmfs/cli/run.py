@@ -7,16 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from accessmfs.cli.config import as_yaml, load_choice, load_config, parse_runs
-from accessmfs.cli.options import check_dataset_keys, check_ratio, protocol_from
-from accessmfs.cli.run_output import Experiment, claimed_folder, summary, write_results
-from accessmfs.cli.terminal import Progress
+from accessmfs.cli.config import parse_runs
+from accessmfs.cli.run_output import RESULT_FILES, Experiment, summary, write_results
+from accessmfs.config.loading import as_yaml, load_choice, load_config
 from accessmfs.data.sources import Source
 from accessmfs.errors import InputError, check_count
 from accessmfs.experiment.methods import describe_method
+from accessmfs.experiment.options import check_dataset_keys, check_ratio, protocol_from
 from accessmfs.experiment.plan import check_fits_data
 from accessmfs.experiment.single import run_repeat
 from accessmfs.experiment.trial import Workbench
+from accessmfs.folders import claimed_folder
+from accessmfs.progress import progress
 
 logger = logging.getLogger(__name__)
 
@@ -32,14 +34,14 @@ def main(arguments: argparse.Namespace) -> int:
     command, first = shlex.join(arguments.command_line), experiments[0]
     if not arguments.multirun:
         with claimed_folder(
-            first.config["out"], f"{first.source.name}-{first.method.name}"
+            first.config["out"], f"{first.source.name}-{first.method.name}", RESULT_FILES
         ) as folder:
             _run(first, folder, command)
         return 0
-    with claimed_folder(first.config["out"], "multirun") as parent:
+    with claimed_folder(first.config["out"], "multirun", RESULT_FILES) as parent:
         for number, (settings, experiment) in enumerate(zip(runs, experiments, strict=True)):
             print(f"#{number}: " + " ".join(f"{key}={value}" for key, value in settings))
-            with claimed_folder(parent / str(number), "") as folder:
+            with claimed_folder(parent / str(number), "", RESULT_FILES) as folder:
                 _run(experiment, folder, command)
             print(flush=True)
     return 0
@@ -72,10 +74,10 @@ def _run(experiment: Experiment, folder: Path, command: str) -> None:
     for note in source.dataset.notes if source.kind == "file" else ():
         logger.info("note: %s", note)
     bench, repeats = Workbench(source.dataset, protocol), []
-    with Progress(config["repeats"], "split") as progress:
+    with progress(config["repeats"], "split") as shown:
         for repeat in range(config["repeats"]):
             repeats.append(run_repeat(bench, method, config["ratio"], repeat, counts))
-            progress.advance(f"{source.name} {method.name}")
+            shown.advance(f"{source.name} {method.name}")
     write_results(experiment, repeats, folder, command)
     print(summary(experiment, repeats))
     logger.info("Results are in %s", folder)

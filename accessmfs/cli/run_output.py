@@ -1,24 +1,19 @@
 """What accessmfs-run prints, and the folder that it writes."""
 
-import itertools
 import json
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
 from dataclasses import asdict
-from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from accessmfs import published
-from accessmfs.cli.config import as_yaml
-from accessmfs.cli.options import writable_folder
 from accessmfs.cli.terminal import format_score, format_table, status_line
+from accessmfs.config.loading import as_yaml
 from accessmfs.data.sources import Source
 from accessmfs.data.splits import held_out_count
 from accessmfs.data.synthetic import PLANTED_KINDS
-from accessmfs.errors import InputError
 from accessmfs.evaluation.names import METRICS, PAPER_METRICS
 from accessmfs.experiment.provenance import provenance
 from accessmfs.experiment.results import spread
@@ -26,8 +21,7 @@ from accessmfs.experiment.single import Repeat
 from accessmfs.experiment.study import Method, Protocol
 from accessmfs.files import write_csv, write_text
 
-_CLAIM = ".running"
-_RESULT_FILES = ("config.yaml", "metrics.csv", "ranking.csv", "run.json", "0/config.yaml")
+RESULT_FILES = ("config.yaml", "metrics.csv", "ranking.csv", "run.json", "0/config.yaml")
 _METRIC_COLUMNS = ("dataset", "method", "ratio", "n_features", "repeat", *METRICS, "method_status")
 
 
@@ -37,37 +31,6 @@ class Experiment(NamedTuple):
     method: Method
     protocol: Protocol
     counts: list[int]
-
-
-def _new_folder(label: str) -> Path:
-    parent, stem = (
-        writable_folder("outputs"),
-        f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{Path(label).name}",
-    )
-    for attempt in itertools.count(1):
-        folder = parent / (stem if attempt == 1 else f"{stem}_{attempt}")
-        with suppress(FileExistsError):
-            folder.mkdir()
-            break
-    return folder
-
-
-@contextmanager
-def claimed_folder(out: str | Path | None, label: str) -> Iterator[Path]:
-    """A folder that holds no other run's results, and that no other run is writing to."""
-    from filelock import FileLock, Timeout
-
-    folder = writable_folder(out) if out else _new_folder(label)
-    taken = InputError(f"{folder} belongs to another run. Choose another out=, or leave it unset.")
-    try:
-        with FileLock(folder / _CLAIM, timeout=0):
-            if any((folder / name).exists() for name in _RESULT_FILES):
-                raise taken
-            yield folder
-    except Timeout:
-        raise taken from None
-    with suppress(OSError):
-        (folder / _CLAIM).unlink()
 
 
 def write_results(

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from accessmfs.cli.config import Setting, as_yaml, load_config, parse_settings
-from accessmfs.cli.options import writable_folder
-from accessmfs.cli.terminal import Progress, status_line
+from accessmfs.cli.config import parse_settings
+from accessmfs.cli.terminal import status_line
+from accessmfs.config.loading import Setting, as_yaml, load_config
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.readers.files import label_files_beside, read_file
 from accessmfs.data.readers.options import OPTION_NAMES
@@ -26,7 +26,9 @@ from accessmfs.experiment.ranking import choose_point, rank_features
 from accessmfs.experiment.study import Method, Protocol, describe_point
 from accessmfs.experiment.trial import Workbench
 from accessmfs.files import write_rows
+from accessmfs.folders import writable_folder
 from accessmfs.numerics.arrays import Array
+from accessmfs.progress import progress
 
 logger = logging.getLogger(__name__)
 
@@ -119,8 +121,8 @@ def _tuned(bench: Workbench, method: Method, count: int) -> dict[str, Any]:
     if len(method.points) == 1:
         logger.info("note: %s has nothing to tune.", method.title)
         return method.points[0]
-    with Progress(len(method.points), "setting") as progress:
-        point, scores = choose_point(bench, method, count, progress.advance)
+    with progress(len(method.points), "setting") as shown:
+        point, scores = choose_point(bench, method, count, shown.advance)
     metric = leading_metric(scores["AP"])
     logger.info(
         "%s",

@@ -9,11 +9,11 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from accessmfs.cli.config import Setting, as_yaml, load_config, parse_settings
+from accessmfs.cli.config import parse_settings
 from accessmfs.cli.entry import FAILED
-from accessmfs.cli.options import refuse_to_replace, writable_folder
 from accessmfs.cli.sweep_plan import Plan, build_plan, with_singular_forms
-from accessmfs.cli.terminal import Progress, format_score, format_table, status_line
+from accessmfs.cli.terminal import format_score, format_table, status_line
+from accessmfs.config.loading import Setting, as_yaml, load_config
 from accessmfs.errors import InputError, check_count
 from accessmfs.evaluation.names import PAPER_METRICS
 from accessmfs.experiment.backends import dask_backend, local_backend
@@ -26,6 +26,8 @@ from accessmfs.experiment.study import TUNING_MEANINGS, Job, Outcome, Study, des
 from accessmfs.experiment.summary import Best, write_summaries
 from accessmfs.experiment.sweep import locked_store, run_studies
 from accessmfs.files import write_text
+from accessmfs.folders import refuse_to_replace, writable_folder
+from accessmfs.progress import progress
 
 logger = logging.getLogger(__name__)
 
@@ -91,12 +93,12 @@ def _run(plan: Plan, store: Store, config: dict[str, Any], command: str) -> int:
             logger.error("failed: %s: %s", job, outcome.error)
         for note in outcome.notes:
             logger.warning("note: %s", note)
-        progress.advance(f"{job.study.data.name} {job.study.method.name}")
+        shown.advance(f"{job.study.data.name} {job.study.method.name}")
 
     unfinished = [study for study, count in zip(plan.studies, tallies, strict=True) if count.left]
     is_remote = config["backend"] == "dask"
     backend = dask_backend(config["scheduler"]) if is_remote else local_backend(config["workers"])
-    with backend as run_jobs, Progress(left, "trial") as progress:
+    with backend as run_jobs, progress(left, "trial") as shown:
         run_studies(unfinished, plan.sources, store, run_jobs, on_finished)
     return failures
 

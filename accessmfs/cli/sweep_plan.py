@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from accessmfs.cli.config import Setting, load_choice
-from accessmfs.cli.options import check_dataset_keys, check_ratio, protocol_from
+from accessmfs.config.loading import Setting, load_choice
 from accessmfs.data.sources import Source
 from accessmfs.errors import InputError, check_choice, check_count, unknown
 from accessmfs.experiment.methods import describe_method
+from accessmfs.experiment.options import check_dataset_keys, check_ratio, protocol_from
 from accessmfs.experiment.plan import check_study
 from accessmfs.experiment.study import TUNINGS, Method, Study
 

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from accessmfs.config.loading import load_choice
 from accessmfs.errors import InputError, unknown
 from accessmfs.experiment.study import STATUS_MEANINGS, Method
 from accessmfs.selectors.base import BuiltInSelector, Selector
@@ -106,3 +107,15 @@ def check_size(method: Method, n: int, d: int, c: int) -> None:
     selector = build_selector(method, method.params, n_features=1, seed=0)
     if isinstance(selector, BuiltInSelector):
         selector._check_size(n, d, c)
+
+
+def resolve_method(
+    method: Any,
+    params: Mapping[str, Any] | None = None,
+    grid: Mapping[str, Any] | None = None,
+    config_dir: Path | None = None,
+) -> Method:
+    """A checked method from a config's name. A parameter set in `params` is not tuned."""
+    config, given = load_choice("method", method, config_dir), dict(params or {})
+    axes = {key: values for key, values in (config.get("grid") or {}).items() if key not in given}
+    return describe_method(method, config | given | {"grid": axes | dict(grid or {})})

@@ -10,7 +10,7 @@ from sklearn.neighbors import NearestNeighbors
 from threadpoolctl import threadpool_limits
 
 from accessmfs import AccessMFS, MLkNN, evaluate, published
-from accessmfs.cli.config import load_choice
+from accessmfs.config.loading import load_choice
 from accessmfs.experiment.methods import build_selector, describe_method
 from accessmfs.numerics.arrays import to_dense
 from accessmfs.numerics.features import Features

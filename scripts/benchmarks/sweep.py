@@ -11,9 +11,10 @@ from unittest import mock
 
 import numpy as np
 
-from accessmfs.cli.config import load_config, parse_settings
+from accessmfs.cli.config import parse_settings
 from accessmfs.cli.entry import main
 from accessmfs.cli.sweep_plan import build_plan
+from accessmfs.config.loading import load_config
 from accessmfs.experiment import worker
 from accessmfs.experiment.plan import grid_jobs
 from accessmfs.experiment.results import Results

@@ -8,7 +8,8 @@ import pytest
 import yaml
 
 from accessmfs import __version__
-from accessmfs.cli.help import SUMMARIES, choices
+from accessmfs.cli.help import SUMMARIES
+from accessmfs.config.choices import choices
 from accessmfs.data.splits import draw_split
 from tests.support.commands import (
     EXAMPLES,
@@ -130,6 +131,7 @@ def test_the_documented_plug_in_runs(cli):
         ("split=stratifed", 'Did you mean "stratified"?'),
         ("repeats=0", "at least 1"),
         ("out=taken/folder", "cannot write to the folder"),
+        ("--dry-run=true", "as in dry_run=true"),
         ("--ratio", "Options are written key=value"),
     ],
 )
@@ -137,6 +139,17 @@ def test_a_mistake_gets_one_message_before_any_work(cli, argument, message):
     Path("taken").touch()
     assert_one_clear_error(cli("run", argument), message)
     assert not Path("outputs").exists()
+
+
+def test_a_flag_is_answered_with_the_option(cli):
+    assert_one_clear_error(cli("select", "mail.csv", "--labels", "-3"), "as in labels=-3;")
+
+
+@pytest.mark.parametrize("name", ["back\\slash", "it's [here], é"])
+def test_a_config_folder_may_have_any_name(cli, name):
+    Path(name, "method").mkdir(parents=True)
+    Path(name, "method/mine.yaml").write_text("_target_: accessmfs.AccessMFS\nlam: 7\n")
+    assert "lam: 7" in cli("run", "--config-dir", name, "method=mine", "--cfg", "job").out
 
 
 @pytest.mark.parametrize("group", ["dataset", "method"])

@@ -1,9 +1,33 @@
-"""The types of each command's options. Defaults and meanings are in `configs/`."""
+"""The types of each command's options.
 
-from dataclasses import dataclass, field
+Defaults and meanings are in `configs/`, except for the reading options, which `ReadOptions` has.
+"""
+
+from dataclasses import dataclass, field, fields, make_dataclass
 from typing import Any
 
 from omegaconf import MISSING
+
+from accessmfs.data.readers.options import ReadOptions
+
+
+def _reading_keys(syntax: str) -> set[str]:
+    return {option.name for option in fields(ReadOptions) if option.metadata["syntax"] == syntax}
+
+
+# Paths and names bypass Hydra's grammar, so accents, brackets and "=" need no quoting.
+TEXT_KEYS = _reading_keys("text") | {
+    *("out", "data_dir", "path", "reduced", "results", "export_to", "import_from"),
+    *("scheduler", "name", "title", "focus"),
+}
+NAME_KEYS = _reading_keys("names")
+Reading: Any = make_dataclass(
+    "Reading",
+    [
+        (option.name, Any if option.name in TEXT_KEYS else option.type, option.default)
+        for option in fields(ReadOptions)
+    ],
+)
 
 
 @dataclass
@@ -59,38 +83,27 @@ class Sweep(Evaluation):
 
 
 @dataclass
-class Select:
+class Select(Reading):
     method: Any = MISSING
-    labels: Any = MISSING
-    n_features: int | None = MISSING
+    n_features: Any = MISSING
     tuning: str = MISSING
+    check: bool = True
+    out: str | None = None
     reduced: str | None = MISSING
     seed: int = MISSING
     scaling: str = MISSING
-    test: str | None = MISSING
-    format: str | None = MISSING
-    encoding: str | None = MISSING
-    delimiter: str | None = MISSING
-    decimal: str | None = MISSING
-    header: bool | None = MISSING
-    skip_rows: int | None = MISSING
-    drop: Any = MISSING
-    keep: Any = MISSING
-    nominal: Any = MISSING
-    x_key: Any = MISSING
-    y_key: Any = MISSING
-    max_bytes: int = MISSING
-    max_columns: int = MISSING
-    max_cells: int = MISSING
-    max_xml_depth: int = MISSING
+    workers: int | None = None
 
 
 @dataclass
 class Report:
     results: str | None = MISSING
     out: str | None = MISSING
+    focus: str | None = None
+    methods: list[str] | None = None
+    datasets: list[str] | None = None
     ratio: float | None = MISSING
-    n_features: int | None = MISSING
+    n_features: Any = MISSING
 
 
 SCHEMAS = {"run": Run, "sweep": Sweep, "select": Select, "report": Report}

@@ -1,8 +1,6 @@
 """From config values to checked objects, for the commands that share them."""
 
-import tempfile
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 from accessmfs.data.scaling import SCALINGS
@@ -37,24 +35,3 @@ def check_dataset_keys(given: Mapping[str, Any], original: Mapping[str, Any]) ->
             if key == "path":
                 raise InputError("dataset.path goes with dataset=file.")
             raise unknown("option", f"dataset.{key}", [f"dataset.{name}" for name in original])
-
-
-def writable_folder(path: str | Path) -> Path:
-    folder = Path(path).expanduser()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder):
-            return folder
-    except OSError as error:
-        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(
-            f"cannot write to the folder {folder}: {cause}. Choose another."
-        ) from error
-
-
-def refuse_to_replace(folder: Path, patterns: Iterable[str], writer: str) -> None:
-    for pattern in patterns:
-        for path in folder.glob(pattern):
-            raise InputError(
-                f"{path} is not from {writer}, and would be lost. Choose another out=."
-            )

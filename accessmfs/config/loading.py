@@ -1,0 +1,165 @@
+"""Composing a command's config with Hydra, with a plain message for every mistake."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+from hydra import compose, initialize_config_dir
+from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+from omegaconf import DictConfig, ListConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from accessmfs.config.choices import choices
+from accessmfs.config.schema import NAME_KEYS, SCHEMAS, TEXT_KEYS
+from accessmfs.errors import InputError, unknown
+from accessmfs.files import CONFIG_DIR
+
+_DEFAULT_CHOICES: dict[str, dict[str, str | None]] = {
+    "run": {"dataset": "synthetic", "method": "access_mfs"},
+    "sweep": {"experiment": None},
+    "select": {"method": "access_mfs"},
+    "report": {},
+}
+_OPEN_GROUPS = ("method", "dataset", "grid")  # their keys are checked once the choice is known
+_EXPECTED = {"Integer": "a whole number", "Float": "a number", "bool": "true or false"}
+
+for _command, _schema in SCHEMAS.items():
+    ConfigStore.instance().store(f"{_command}_schema", _schema)
+
+
+class Setting(NamedTuple):
+    key: str
+    value: Any
+
+
+def file_advice(word: str) -> str:
+    is_file = os.path.isfile(word)
+    return f"For your own file, give dataset=file dataset.path={word}." if is_file else ""
+
+
+def _require_choice(group: str, name: Any, config_dir: Path | None) -> Path:
+    known = choices(group, config_dir)
+    if not isinstance(name, str) or name not in known:
+        if group == "dataset" and (advice := file_advice(str(name))):
+            raise InputError(f'"{name}" is not a named data set. {advice}')
+        raise unknown(group, name, known)
+    return known[name]
+
+
+def _compose(name: str, overrides: list[str], config_dir: Path | None) -> DictConfig:
+    if config_dir is not None:
+        address = QuotedString(f"file://{config_dir}", Quote.single).with_quotes()
+        overrides = [*overrides, f"hydra.searchpath=[{address}]"]
+    shared = GlobalHydra.instance()
+    callers, shared.hydra = shared.hydra, None  # the calling program may use Hydra too
+    try:
+        with initialize_config_dir(str(CONFIG_DIR), version_base="1.3"):
+            return compose(name, overrides)
+    finally:
+        GlobalHydra.instance().hydra = callers
+
+
+def _config_error(error: Exception) -> InputError:
+    return InputError("the config cannot be read: " + " ".join(str(error).split()[:60]))
+
+
+def load_choice(group: str, name: str, config_dir: Path | None) -> dict[str, Any]:
+    """One config of a group, for commands that take several."""
+    try:
+        config: Any = OmegaConf.load(_require_choice(group, name, config_dir))
+        if "defaults" in config:
+            config = _compose(f"{group}/{name}", [], config_dir)[group]
+        return dict(OmegaConf.to_container(config, resolve=True))  # type: ignore[arg-type]
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
+        raise _config_error(error) from error
+
+
+def load_config(
+    command: str, settings: Sequence[Setting], config_dir: Path | None
+) -> dict[str, Any]:
+    """The resolved config. Its `choices` names the config chosen from each group."""
+    chosen: dict[str, Any] = dict(_DEFAULT_CHOICES[command])
+    for key, value in settings:
+        if key in chosen:
+            _require_choice(key, value, config_dir)
+            chosen[key] = value
+    try:
+        picks = [f"{group}={name}" for group, name in chosen.items() if name]
+        config = _compose(command, picks, config_dir)
+        for setting in settings:
+            if setting.key not in chosen:
+                _apply(config, setting, groups=list(chosen))
+        resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
+        raise _config_error(error) from error
+    return {"choices": chosen, **resolved}
+
+
+def plain(value: Any) -> Any:
+    """A Python argument as a config holds it: paths as text, and arrays and the like as lists."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return [plain(item) for item in value] if isinstance(value, list | tuple | range) else value
+
+
+def settings_from(options: Mapping[str, Any], prefix: str = "") -> Iterator[Setting]:
+    """Keyword arguments as settings: `mlknn={"k": 10}` is `mlknn.k=10`."""
+    for key, value in options.items():
+        if isinstance(value, Mapping):
+            yield from settings_from(value, f"{prefix}{key}.")
+        else:
+            yield Setting(f"{prefix}{key}", plain(value))
+
+
+def config_from(
+    command: str, options: Mapping[str, Any], config_dir: Path | None = None
+) -> dict[str, Any]:
+    """The config that a command would have, given its keys as keyword arguments."""
+    return load_config(command, list(settings_from(options)), config_dir)
+
+
+def _literal(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_literal(item) for item in value]
+    return value.replace("${", r"\${") if isinstance(value, str) else value
+
+
+def _apply(config: DictConfig, setting: Setting, groups: list[str]) -> None:
+    key, value = setting
+    parts = key.split(".")
+    node: Any = config
+    if parts[0] not in _OPEN_GROUPS or parts[0] not in config.keys():  # noqa: SIM118
+        for depth, part in enumerate(parts):
+            known = list(map(str, node.keys())) if isinstance(node, DictConfig) else []
+            if part not in known:
+                prefix = "".join(f"{above}." for above in parts[:depth])
+                for group in _OPEN_GROUPS:
+                    if key in config.get(group, ()):
+                        raise InputError(f'unknown option "{key}". Did you mean "{group}.{key}"?')
+                raise unknown("option", key, {prefix + name for name in known} | set(groups))
+            node = node._get_node(part)
+    if isinstance(node, ListConfig) and not isinstance(value, list | None):
+        value = [value]
+    if parts[-1] in (TEXT_KEYS | NAME_KEYS) - {"out"}:
+        value = _literal(value)
+    try:
+        OmegaConf.update(config, key, value, merge=False, force_add=True)
+    except OmegaConfBaseException as error:
+        kinds = (
+            meaning for kind, meaning in _EXPECTED.items() if kind in str(error).split("\n")[0]
+        )
+        expected = next(kinds, None)
+        shown = "null" if setting.value is None else repr(setting.value)
+        problem = f"must be {expected}, not {shown}" if expected else f"cannot be {shown}"
+        raise InputError(f"{key} {problem}.") from None
+
+
+def as_yaml(config: dict[str, Any]) -> str:
+    return yaml.safe_dump(config, sort_keys=False, allow_unicode=True)

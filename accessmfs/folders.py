@@ -1,0 +1,68 @@
+"""Output folders: checked before any work, and never taken from another run."""
+
+import itertools
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+
+from accessmfs.errors import InputError
+
+_CLAIM = ".running"
+
+
+def writable_folder(path: str | Path) -> Path:
+    folder = Path(path).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder):
+            return folder
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(
+            f"cannot write to the folder {folder}: {cause}. Choose another."
+        ) from error
+
+
+def refuse_to_replace(folder: Path, patterns: Iterable[str], writer: str) -> None:
+    for pattern in patterns:
+        for path in folder.glob(pattern):
+            raise InputError(
+                f"{path} is not from {writer}, and would be lost. Choose another out=."
+            )
+
+
+def _new_folder(label: str) -> Path:
+    parent, stem = (
+        writable_folder("outputs"),
+        f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{Path(label).name}",
+    )
+    for attempt in itertools.count(1):
+        folder = parent / (stem if attempt == 1 else f"{stem}_{attempt}")
+        with suppress(FileExistsError):
+            folder.mkdir()
+            break
+    return folder
+
+
+@contextmanager
+def claimed_folder(out: str | Path | None, label: str, results: Iterable[str]) -> Iterator[Path]:
+    """A folder that holds no other run's results, and that no other run is writing to.
+
+    `results` names the files that mark a finished run. Without `out`, the folder is a new one
+    under outputs/, named by the time and `label`.
+    """
+    from filelock import FileLock, Timeout
+
+    folder = writable_folder(out) if out else _new_folder(label)
+    taken = InputError(f"{folder} belongs to another run. Choose another out=, or leave it unset.")
+    try:
+        with FileLock(folder / _CLAIM, timeout=0):
+            if any((folder / name).exists() for name in results):
+                raise taken
+            yield folder
+    except Timeout:
+        raise taken from None
+    with suppress(OSError):
+        (folder / _CLAIM).unlink()
