@@ -24,13 +24,31 @@ from accessmfs.selectors.reference import (
     RandomRanking,
     Variance,
 )
+from accessmfs.selectors.standard.csfs import CSFS
+from accessmfs.selectors.standard.d2f import D2F
+from accessmfs.selectors.standard.fimf import FIMF
+from accessmfs.selectors.standard.grro import GRRO
+from accessmfs.selectors.standard.lrfs import LRFS
+from accessmfs.selectors.standard.mdfs import MDFS
+from accessmfs.selectors.standard.pmu import PMU
+from accessmfs.selectors.standard.rfs import RFS
+from accessmfs.selectors.standard.scls import SCLS
 
 __all__ = [
+    "CSFS",
+    "D2F",
+    "FIMF",
     "FSSRDM",
+    "GRRO",
     "LEDA",
     "LFFS",
+    "LRFS",
     "LSMR",
+    "MDFS",
+    "PMU",
+    "RFS",
     "SCFS",
+    "SCLS",
     "SFAM",
     "SFGR",
     "SFSBLL",

@@ -1,0 +1,93 @@
+"""MDFS. It follows the authors' code (jiazhang-ml/MDFS, c3ea678).
+
+Zhang, Luo, Li, Zhou and Li, "Manifold regularized discriminative feature selection for
+multi-label learning", Pattern Recognition 95 (2019).
+
+    J = tr(F' L F) + alpha ||Xc W - P F||^2 + alpha ||F - Y||^2
+        + beta tr(F L0 F') + gamma ||W||_21
+
+Y is coded -1/+1 and P centres. L and L0 link each row, and each label, to its k nearest.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from accessmfs.numerics.arrays import Array, Matrix, Sparse, centred, row_norms, squared_norm
+from accessmfs.numerics.graph_solve import solve_on_graph
+from accessmfs.numerics.graphs import edge_matrix, laplacian, roughness
+from accessmfs.numerics.neighbours import nearest_neighbours
+from accessmfs.numerics.regression import reweighting, ridge, smooth_norms
+from accessmfs.selectors.baselines.common import RELEASED_EPS, Baseline, Iterates
+from accessmfs.selectors.problem import Problem
+from accessmfs.selectors.standard.common import require_room, system_size
+
+
+class MDFS(Baseline):
+    """Sparse regression on labels smoothed over both graphs. `k=None` is the labels less one."""
+
+    status = "authors_code"
+    _supervised = True
+    _square_matrices = 0  # that depends on the number of labelled rows
+    _positive = ("alpha", "gamma")
+    _non_negative = ("beta",)
+    _counts = ("max_iter",)
+    _optional_counts = ("k",)
+
+    def __init__(
+        self,
+        n_features: int | None = None,
+        *,
+        k: int | None = None,
+        alpha: float = 1.0,
+        beta: float = 1.0,
+        gamma: float = 100.0,
+        max_iter: int = 100,
+        random_state: Any = 0,
+    ) -> None:
+        self.n_features = n_features
+        self.k = k
+        self.alpha = alpha
+        self.beta = beta
+        self.gamma = gamma
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _memory_needed(self, n: int, d: int, c: int) -> float:
+        return 8.0 * ((3 * n + 8 * d) * c + 12 * c * c)
+
+    def _score(self, problem: Problem) -> Array:
+        (n, c), d = problem.Y.shape, problem.features.d
+        k = self.k or c - 1
+        require_room(self, problem, system_size(n, d) + 12 * n * (min(k, n) + c))
+        return row_norms(self._settle(self._iterate(problem, k), self.max_iter, rtol=1e-3))
+
+    def _iterate(self, problem: Problem, k: int) -> Iterates:
+        """In L0's eigenbasis, which parts the columns of F and keeps the norms of W's rows."""
+        X, alpha = problem.features, self.alpha
+        L, values, basis = problem.memo(("MDFS", k), lambda: _graphs(problem, k))
+        F = Y = (2 * problem.Y - 1) @ basis
+        W = self._rng.uniform(size=(X.source.shape[1], len(basis)))[X.columns] @ basis
+        XW, twos, shifts = X.times(W), np.full(X.n, 2.0), self.beta / alpha * values
+        while True:
+            F = solve_on_graph(L, 1 / alpha, twos, XW + Y, F, shifts=shifts, subtract_mean=True)
+            penalty = self.gamma * reweighting(W, RELEASED_EPS) + RELEASED_EPS
+            PF = centred(F)
+            W = ridge(X, penalty / alpha, PF)
+            XW = X.times(W)
+            fit = squared_norm(XW - PF) + squared_norm(F - Y) + np.vdot(F, F * shifts)
+            sparsity = smooth_norms(W, RELEASED_EPS).sum()
+            yield W, roughness(L, F) + alpha * fit + self.gamma * sparsity
+
+
+def _graphs(problem: Problem, k: int) -> tuple[Sparse, Array, Array]:
+    """L, and the eigenvalues and eigenvectors of L0."""
+    values, basis = np.linalg.eigh(_laplacian(problem.Y.T, k).toarray())
+    return _laplacian(problem.features.source, k), np.maximum(values, 0), basis
+
+
+def _laplacian(points: Matrix, k: int) -> Sparse:
+    # The code skips the nearest point, which among duplicates need not be the point itself.
+    found = nearest_neighbours(points, min(k + 1, points.shape[0]), points).indices[:, 1:]
+    graph = edge_matrix(found, np.full(found.shape, 0.5))
+    return laplacian(graph + graph.T)
