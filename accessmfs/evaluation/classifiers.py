@@ -8,8 +8,10 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from accessmfs.data.dataset import UNLABELLED
+from accessmfs.errors import check_choice
 from accessmfs.evaluation.mlknn import MLkNN
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
+from accessmfs.numerics.neighbours import SEARCHES, keyed_search
 
 
 class _OneLabel(ClassifierMixin, BaseEstimator):
@@ -45,10 +47,19 @@ class _OneLabel(ClassifierMixin, BaseEstimator):
         return (self.predict_proba(X)[:, 1] >= 0.5).astype(np.int64)
 
 
+def stored_classifier(classifier: Mapping[str, Any], rows: int) -> dict[str, Any]:
+    """The settings as they are both keyed and run, on data with this many labelled rows."""
+    search = classifier.get("neighbours", "exact") if classifier["name"] == "mlknn" else "exact"
+    check_choice("classifier.neighbours", search, SEARCHES)
+    return keyed_search({**classifier, "neighbours": search}, rows)
+
+
 def label_scores(classifier: Mapping[str, Any], X: Matrix, Y: Array, X_test: Matrix) -> Array:
     """Train the named classifier on (X, Y), and score every label of every test row."""
     if classifier["name"] == "mlknn":
-        return MLkNN(classifier["k"], classifier["smoothing"]).fit(X, Y).predict_proba(X_test)
+        search = classifier.get("neighbours", "exact")
+        mlknn = MLkNN(classifier["k"], classifier["smoothing"], neighbours=search)
+        return mlknn.fit(X, Y).predict_proba(X_test)
     from skmultilearn.problem_transform import BinaryRelevance, ClassifierChain
 
     transform = BinaryRelevance if classifier["name"] == "binary_relevance" else ClassifierChain

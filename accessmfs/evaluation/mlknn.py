@@ -9,12 +9,18 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from accessmfs.data.dataset import UNLABELLED
 from accessmfs.data.label_matrix import checked_cells, labelled_rows, marked_unknown
-from accessmfs.errors import InputError, Note, check_count, check_number
+from accessmfs.errors import InputError, Note, check_choice, check_count, check_number
 from accessmfs.evaluation.metrics import evaluate
 from accessmfs.evaluation.names import leading_metric
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
 from accessmfs.numerics.compiled import kernel
-from accessmfs.numerics.neighbours import nearest_neighbours
+from accessmfs.numerics.neighbours import (
+    SEARCHES,
+    Approximation,
+    is_approximate,
+    nearest_neighbours,
+    note_if_automatic,
+)
 from accessmfs.numerics.threads import own_threads
 
 _SMALL_ENOUGH_FOR_DENSE = 512  # features
@@ -69,15 +75,19 @@ class MLkNN(ClassifierMixin, BaseEstimator):
     own neighbour. `smoothing` is added to every count. Each label is learned from the rows in
     which it is known (not -1 or NaN), so the classifier can follow a semi-supervised selector in
     a pipeline. A label that is known in no row scores 0. Outputs are n x c: n x 1 for a 1-D `y`.
+
+    `neighbours` is "exact", "approximate", or "auto", which is exact up to 100,000 labelled rows.
     """
 
-    def __init__(self, k: int = 15, smoothing: float = 1.0) -> None:
+    def __init__(self, k: int = 15, smoothing: float = 1.0, *, neighbours: str = "auto") -> None:
         self.k = k
         self.smoothing = smoothing
+        self.neighbours = neighbours
 
     def fit(self, X: Any, y: Any) -> "MLkNN":
         check_count("k", self.k)
         check_number("smoothing", self.smoothing, positive=True)
+        check_choice("neighbours", self.neighbours, SEARCHES)
         X, y = validate_data(
             self, X, marked_unknown(y), accept_sparse="csr", dtype=np.float64, multi_output=True
         )
@@ -91,6 +101,8 @@ class MLkNN(ClassifierMixin, BaseEstimator):
         self._groups, self._label_count = _groups(Y, self.k), Y.shape[1]
         self.k_ = min(self.k, len(Y) - 1)
         self._note_small_k()
+        note_if_automatic(self.neighbours, len(Y), "ML-kNN")
+        self._approximation = Approximation() if is_approximate(self.neighbours, len(Y)) else None
         self.classes_ = np.arange(Y.shape[1] if y.ndim > 1 else 2)
         if Y.shape[1] == 2:  # scikit-learn would read [0, 1] as the two sides of one label
             self.classes_ = np.array([[0, 1], [0, 1]])
@@ -113,7 +125,8 @@ class MLkNN(ClassifierMixin, BaseEstimator):
     def _votes(self, group: _Group, queries: Matrix | None) -> Array:
         X = self._X if len(group.rows) == self._X.shape[0] else self._X[group.rows]
         with own_threads():
-            return _count_votes(nearest_neighbours(X, group.k, queries).indices, group.Y)
+            found = nearest_neighbours(X, group.k, queries, approximation=self._approximation)
+        return _count_votes(found.indices, group.Y)
 
     def predict_proba(self, X: Any) -> Array:
         """An n x c array of scores between 0 and 1."""

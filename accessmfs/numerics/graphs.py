@@ -20,6 +20,10 @@ class AdaptiveGraph(NamedTuple):
     costs: Array
     spreads: Array  # T_i: the sum of a row's gaps to its (k + 1)-th smallest cost
 
+    @property
+    def total_cost(self) -> float:
+        return float(np.einsum("ij,ij->", self.weights, self.costs))
+
 
 def capped_neighbours(k: int, points: int) -> int:
     """A point needs k others, and one more to measure them against."""

@@ -1,4 +1,4 @@
-"""Kernels of the exact neighbour search; `neighbours.py` explains the method."""
+"""Kernels of the neighbour search; `neighbours.py` explains the method."""
 
 import numpy as np
 
@@ -89,6 +89,32 @@ def _offer(indices: Array, distances: Array, row: int, index: int, distance: flo
         place -= 1
     if place < k:
         indices[row, place], distances[row, place] = index, distance
+
+
+@kernel
+def offer_candidates(
+    queries: Array,
+    points: Array,
+    rows: Array,
+    candidates: Array,
+    found: tuple[Array, Array],
+    skip_self: bool,
+) -> None:
+    """Measure `candidates[i]` (-1 for none) against query `rows[i]`, and keep the nearest."""
+    indices, distances = found
+    measured = np.empty(candidates.shape[1])
+    for position in range(len(rows)):
+        query = rows[position]
+        for place in range(len(measured)):  # measured first, so that the memory reads overlap
+            index = max(candidates[position, place], 0)
+            measured[place] = squared_distance(queries, query, points, index)
+        for place in range(len(measured)):
+            index = candidates[position, place]
+            is_new = index >= 0 and not (skip_self and index == query)
+            for held in range(indices.shape[1]):
+                is_new &= indices[query, held] != index
+            if is_new:
+                _offer(indices, distances, query, index, measured[place])
 
 
 @inline

@@ -1,16 +1,22 @@
-"""Exact k nearest neighbours by squared Euclidean distance, ties to the lower index.
+"""The k nearest neighbours by squared Euclidean distance, ties to the lower index.
 
-Distances are first estimated in float32, with a proven bound on the error. Every row that
-the bound cannot rule out is then measured directly in float64, so the answer is that of a
-float64 search, whatever the thread count. Memory grows with n, not n squared.
+The exact search first estimates distances in float32, with a proven bound on the error. Every
+row that the bound cannot rule out is then measured directly in float64, so the answer is that
+of a float64 search, whatever the thread count. Memory grows with n, not n squared.
+
+The approximate search measures, in the same way, only the candidates that an inverted file
+offers. It looks in as many cells as a sample of exact answers shows to be needed.
 """
 
+import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial.distance import cdist
 
-from accessmfs.errors import InputError
+from accessmfs.errors import InputError, Note
 from accessmfs.numerics import neighbour_kernels as kernels
 from accessmfs.numerics.arrays import (
     Array,
@@ -24,10 +30,18 @@ from accessmfs.numerics.arrays import (
     to_csr,
     to_dense,
 )
-from accessmfs.numerics.threads import for_ranges
+from accessmfs.numerics.threads import for_each, for_ranges
 
 _WIDE, _MOSTLY_EMPTY = 512, 0.03  # past both, an inverted index beats the dense product
 _LARGEST_SQUARE = 1e300
+
+SEARCHES = ("auto", "exact", "approximate")
+LARGEST_EXACT = 100_000  # rows that "auto" searches exactly
+_RECALL = 0.95  # the share of true neighbours that the approximate search aims to find
+_SAMPLE = 256  # rows on which that share is measured
+_SMALLEST_CELL = 200  # rows, on average
+_EXACT_ADVANTAGE = 6  # the exact search measures this many pairs while faiss measures one
+_QUERIES_AT_ONCE = 4096
 
 
 class Neighbours(NamedTuple):
@@ -35,16 +49,58 @@ class Neighbours(NamedTuple):
     distances: Array  # squared
 
 
-def nearest_neighbours(points: Matrix, k: int, queries: Matrix | None = None) -> Neighbours:
-    """The k nearest `points` to each query; without `queries`, to each point but itself."""
+class Approximation(NamedTuple):
+    """Leave to miss some neighbours, for speed."""
+
+    seed: int = 0
+    start: Array | None = None  # likely neighbours of each point, such as an earlier answer
+    most_compared: float = math.inf  # rows for each query, on average, even if recall falls short
+
+
+def is_approximate(search: str, rows: int) -> bool:
+    return search == "approximate" or (search == "auto" and rows > LARGEST_EXACT)
+
+
+def note_if_automatic(search: str, rows: int, searcher: str) -> None:
+    """Say so when "auto" gives up exactness."""
+    if search == "auto" and is_approximate(search, rows):
+        warnings.warn(
+            f"{searcher} searches {rows:,} rows for approximate neighbours, as it does above "
+            f"{LARGEST_EXACT:,}. neighbours=exact finds the true ones, more slowly.",
+            Note,
+            stacklevel=3,
+        )
+
+
+def keyed_search(params: dict, rows: int) -> dict:
+    """`params` as they key a stored result: `neighbours` is "approximate", or else absent."""
+    others = {name: value for name, value in params.items() if name != "neighbours"}
+    is_exact = not is_approximate(params.get("neighbours", "auto"), rows)
+    return others if is_exact else others | {"neighbours": "approximate"}
+
+
+def nearest_neighbours(
+    points: Matrix,
+    k: int,
+    queries: Matrix | None = None,
+    *,
+    approximation: Approximation | None = None,
+) -> Neighbours:
+    """The k nearest `points` to each query; without `queries`, to each point but itself.
+
+    With an `approximation` some may be replaced by farther rows; distances are still exact. Where
+    that would save nothing, as with few rows or wide sparse ones, the search is exact anyway.
+    """
     skip_self = queries is None
     count = points.shape[0] if queries is None else queries.shape[0]
     if k > points.shape[0] - skip_self:
         raise ValueError(f"cannot find {k} neighbours among {points.shape[0]} rows")
     found = Neighbours(np.full((count, k), points.shape[0]), np.full((count, k), np.inf))
     if k > 0 and count > 0:
-        is_wide = points.shape[1] > _WIDE and density(points) < _MOSTLY_EMPTY
-        (_search_sparse if is_wide else _search_dense)(points, queries, found)
+        if points.shape[1] > _WIDE and density(points) < _MOSTLY_EMPTY:
+            _search_sparse(points, queries, found)
+        elif approximation is None or not _search_cells(points, queries, found, approximation):
+            _search_dense(points, queries, found)
     return found
 
 
@@ -87,6 +143,63 @@ def _search_dense(points: Matrix, queries: Matrix | None, found: Neighbours) -> 
         )
 
     for_ranges(search, -(-len(sets[-1]) // kernels.BLOCK), pieces_each=8)
+
+
+def _search_cells(
+    points: Matrix, queries: Matrix | None, found: Neighbours, approximation: Approximation
+) -> bool:
+    """Search approximately; or return False, if the exact search would be as quick."""
+    points = plain(to_dense(points))
+    asking = points if queries is None else plain(to_dense(queries))
+    k, rng = found.indices.shape[1], np.random.default_rng(approximation.seed)
+    squares = kernels.centred_squares(points, column_means(points))
+    _require_finite(squares)
+    # Copies of a row would all fall in one cell, and make the search quadratic again.
+    stored = np.sort(
+        kernels.first_copies(points, np.argsort(squares, kind="stable"), squares, k + 1)
+    )
+    cells = min(len(stored) // max(_SMALLEST_CELL, 4 * k), int(2 * math.sqrt(len(stored))))
+    if cells < _EXACT_ADVANTAGE:
+        return False
+
+    from accessmfs.numerics.inverted_file import InvertedFile  # faiss is slow to import
+
+    index = InvertedFile(points, stored, cells, rng)
+    probes = _probes_needed(points, k, index.centroids, approximation.start, rng)
+    probes = max(1, int(min(probes, approximation.most_compared * cells / len(stored))))
+    if probes * _EXACT_ADVANTAGE > cells:
+        return False
+    probed = nearest_neighbours(index.centroids, probes, asking).indices
+    homes = probed if queries is None else nearest_neighbours(index.centroids, 1, points).indices
+    index.fill(points, stored, homes[:, 0], probes)
+
+    def offer(rows: Array, candidates: Array) -> None:
+        kernels.offer_candidates(asking, points, rows, candidates, tuple(found), queries is None)
+
+    def search(rows: Array) -> None:
+        offer(rows, index.nearest(asking[rows], k + 1, probed[rows]))
+        if approximation.start is not None:
+            offer(rows, approximation.start[rows])
+
+    by_cell = np.argsort(probed[:, 0], kind="stable")  # so that a cell is read from the cache
+    for_each(search, np.array_split(by_cell, -(-len(by_cell) // _QUERIES_AT_ONCE)))
+    if len(short := np.flatnonzero(np.isinf(found.distances[:, -1]))):
+        offer(short, nearest_neighbours(points, k + 1, asking[short]).indices)
+    return True
+
+
+def _probes_needed(
+    points: Array, k: int, centroids: Array, start: Array | None, rng: np.random.Generator
+) -> int:
+    """How many of a row's nearest cells hold enough of its neighbours, beyond those in `start`."""
+    sample = rng.choice(len(points), _SAMPLE, replace=False)
+    truth = nearest_neighbours(points, k + 1, points[sample]).indices
+    homes = nearest_neighbours(centroids, 1, points[truth.ravel()]).indices.reshape(truth.shape)
+    to_cells = cdist(points[sample], centroids, "sqeuclidean")
+    ranks = np.take_along_axis(to_cells.argsort(axis=1, kind="stable").argsort(axis=1), homes, 1)
+    if start is not None:
+        ranks[(truth[:, :, None] == start[sample][:, None, :]).any(axis=2)] = 0
+    return 1 + int(np.quantile(ranks[truth != sample[:, None]], _RECALL, method="higher"))
 
 
 def _search_sparse(points: Matrix, queries: Matrix | None, found: Neighbours) -> None:

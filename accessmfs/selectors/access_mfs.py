@@ -10,9 +10,8 @@ Semi-Supervised Multi-Label Feature Selection".
 subject to W' R W = I, over weights W, soft labels F, an instance graph S and a label graph P.
 """
 
-import math
+import copy
 import warnings
-from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -20,16 +19,17 @@ import numpy as np
 from sklearn.utils import check_array
 
 from accessmfs.errors import InputError, Note, check_choice
-from accessmfs.numerics.arrays import Array, row_norms, row_squares, squared_norm
-from accessmfs.numerics.memo import Memo, Replay
-from accessmfs.numerics.regression import reweighting
+from accessmfs.numerics.arrays import Array, row_norms
+from accessmfs.numerics.neighbours import SEARCHES, is_approximate, keyed_search, note_if_automatic
 from accessmfs.numerics.threads import own_threads
-from accessmfs.selectors import access_steps as steps
+from accessmfs.selectors.access_rounds import states
+from accessmfs.selectors.access_steps import Model, Settings
+from accessmfs.selectors.access_variants import VARIANTS
 from accessmfs.selectors.base import BuiltInSelector
 from accessmfs.selectors.problem import Problem
+from accessmfs.selectors.progress import Progress
 
 _LARGEST_DIRECT = 5000  # features; beyond this a d x d factorisation is the slower way
-_RELEASED_LOG_DROP = 0.01
 
 
 class AccessMFS(BuiltInSelector):
@@ -45,7 +45,9 @@ class AccessMFS(BuiltInSelector):
     max_iter, tol : stop when J changes by less than `tol` of itself; `tol=0` runs every round.
     max_inner_iter : above 1, each W step is the paper's Algorithm 1, with that many passes at most.
     solver : for the W step, "direct" (Cholesky), "iterative" (no d x d matrix) or "auto".
-    random_state : seeds the starting W, and the directions of labels without a positive example.
+    neighbours : for the instance graph, "exact", "approximate" or "auto" (exact to 100,000 rows).
+    random_state : seeds the starting W, the directions of labels without a positive example,
+        and the approximate search.
 
     Attributes
     ----------
@@ -75,6 +77,7 @@ class AccessMFS(BuiltInSelector):
         max_inner_iter: int = 1,
         tol: float = 1e-3,
         solver: str = "auto",
+        neighbours: str = "auto",
         random_state: Any = 0,
     ) -> None:
         self.n_features = n_features
@@ -88,6 +91,7 @@ class AccessMFS(BuiltInSelector):
         self.max_inner_iter = max_inner_iter
         self.tol = tol
         self.solver = solver
+        self.neighbours = neighbours
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any, W_init: Any = None) -> "AccessMFS":
@@ -111,9 +115,16 @@ class AccessMFS(BuiltInSelector):
     def fit_shared(self, problem: Problem) -> "AccessMFS":
         return super().fit_shared(problem)
 
+    @classmethod
+    def stored_params(cls, params: dict[str, Any], rows: int) -> dict[str, Any]:
+        if params.get("theta") == 0:  # no graph, so no search
+            params = params | {"neighbours": "exact"}
+        return keyed_search(params, rows)
+
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        check_choice("variant", self.variant, ("paper", "released"))
+        check_choice("variant", self.variant, VARIANTS)
+        check_choice("neighbours", self.neighbours, SEARCHES)
         check_choice("solver", self.solver, ("auto", "direct", "iterative"))
 
     def _is_iterative(self, d: int) -> bool:
@@ -124,13 +135,16 @@ class AccessMFS(BuiltInSelector):
         return 8.0 * (square + 12 * (n + d) * c + 10 * n * min(self.k_instances, n) + 6 * c * c)
 
     def _score(self, problem: Problem) -> Array:
-        model, X = self._model(problem), problem.features
+        X = problem.features
         shape = (X.source.shape[1], problem.Y.shape[1])
         start = self._rng.uniform(size=shape) if self._start is None else self._start
+        model = self._model(problem)
         history: list[float] = []
-        for state in islice(self._states(problem, model, start), self.max_iter + 1):
+        progress, has_settled = Progress(), model.variant.has_settled
+        for done, state in enumerate(islice(states(problem, model, start), self.max_iter + 1)):
             history.append(state.objective(self.mu))
-            if len(history) > 1 and self._has_settled(*history[-2:]):
+            progress.report(f"Access-MFS: {done} of at most {self.max_iter} rounds done")
+            if done and self.tol and has_settled(history[-2], history[-1], self.tol):
                 break
 
         self.weights_ = np.zeros(shape)
@@ -139,61 +153,31 @@ class AccessMFS(BuiltInSelector):
         self.objective_, self.n_iter_ = np.array(history[1:]), len(history) - 1
         return row_norms(state.W)
 
-    def _states(self, problem: Problem, model: steps.Model, start: Array) -> Iterator[steps.State]:
-        if not (model.released and problem.serves_grid):
-            return self._rounds(problem, model, start)
-        # The authors' program uses mu only to decide when to stop, so its values share one path.
-        key = (start.tobytes(), repr(self.get_params() | {"mu": self.mu > 0}))
-        path = problem.memo("released path", lambda: Memo(capacity=1))
-        return iter(path(key, lambda: Replay(self._rounds(problem, model, start))))
-
-    def _rounds(self, problem: Problem, model: steps.Model, start: Array) -> Iterator[steps.State]:
-        """The starting state, then the state after each round."""
-        X, F, D = model.X, problem.Y, np.ones(model.X.d)
-        W = start[X.columns]
-        XW = X.times(W)
-        # The first instance graph is the same at every point of a grid.
-        key = ("first graph", start.tobytes(), self.variant, self.k_instances, self.theta > 0)
-        instances = problem.memo(key, lambda: steps.learn_instance_graph(model, XW, F))
-        labels = steps.learn_label_graph(model, F)
-        sparsity = squared_norm(start) if model.released else row_norms(start).sum()
-        while True:
-            yield steps.measure(model, W, XW, F, sparsity, instances, labels)
-            W = steps.update_weights(model, F, instances, D, self.max_inner_iter, self.tol)
-            XW, D = X.times(W), reweighting(W, steps.EPS)
-            F = steps.propagate_labels(model, XW, instances, labels, F)
-            instances = steps.learn_instance_graph(model, XW, F)
-            labels = steps.learn_label_graph(model, F)
-            sparsity = D @ row_squares(W) if model.released else row_norms(W).sum()
-
-    def _model(self, problem: Problem) -> steps.Model:
-        X, released = problem.features, self.variant == "released"
+    def _model(self, problem: Problem) -> Model:
+        X = problem.features
         if not problem.Y.any():
             raise InputError("no labelled row has a positive label, so there is nothing to learn.")
         if self.theta and self.k_instances > X.n - 2:
             message = f"k_instances is capped at {X.n - 2}, since there are only {X.n} rows."
             warnings.warn(message, Note, stacklevel=2)
-        labelled = problem.Y.any(axis=1) if released else problem.labelled
-        anchored = labelled[:, None]
-        if problem.partly_known.any():
-            anchored = anchored & problem.known
-        return steps.Model(
-            X=X,
-            Y=problem.Y,
-            U=anchored.astype(np.float64),
+        search_seed = None
+        if self.theta and is_approximate(self.neighbours, X.n):
+            note_if_automatic(self.neighbours, X.n, "Access-MFS")
+            # From a copy, so that the fit's other draws are those of the exact fit.
+            search_seed = int(copy.deepcopy(self._rng).randint(2**30))
+        settings = Settings(
+            variant=self.variant,
             lam=self.lam,
             theta=self.theta,
             mu=self.mu,
             k_instances=self.k_instances,
             k_labels=self.k_labels,
-            released=released,
+            max_inner_iter=self.max_inner_iter,
+            tol=self.tol,
             iterative=self._is_iterative(X.source.shape[1]),
-            rng=self._rng,
+            search_seed=search_seed,
         )
-
-    def _has_settled(self, previous: float, current: float) -> bool:
-        if self.tol == 0:
-            return False
-        if self.variant == "released":
-            return current >= previous * math.exp(-_RELEASED_LOG_DROP)
-        return abs(previous - current) < self.tol * abs(previous)
+        U = problem.known if problem.partly_known.any() else problem.labelled[:, None]
+        if not VARIANTS[self.variant].anchors_empty_rows:
+            U = U & problem.Y.any(axis=1, keepdims=True)
+        return Model(X, problem.Y, U.astype(np.float64), settings, self._rng)

@@ -1,6 +1,5 @@
 """The four steps of Access-MFS and its objective. docs/access-mfs.md has the mathematics."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,35 +11,50 @@ from accessmfs.numerics.constrained import conjugate_gradients, constrained_maxi
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graph_solve import solve_on_graph
 from accessmfs.numerics.graphs import adaptive_graph, capped_neighbours, edge_laplacian
-from accessmfs.numerics.neighbours import nearest_neighbours
+from accessmfs.numerics.neighbours import Approximation, nearest_neighbours
 from accessmfs.numerics.products import sparse_times
 from accessmfs.numerics.regression import reweighting
+from accessmfs.selectors.access_variants import EPS, VARIANTS, Variant
 
-EPS = 2.0**-52
 _LABEL_TOLERANCE = 1e-8
-_RELEASED_SOFTENING = 0.01
+# Rows compared with each row in an approximate search. Bounding them keeps a round linear in n,
+# and what one round misses the next can find, since it starts from this one's answer.
+_MOST_COMPARED = 2000
 
 
-@dataclass(frozen=True)
-class Model:
-    """The data and settings of one fit."""
+class Settings(NamedTuple):
+    """All that decides the rounds, other than the data and the starting W."""
 
-    X: Features
-    Y: Array
-    U: Array  # 1 where Y anchors F: n x c, or n x 1 if every row is whole
+    variant: str
     lam: float
     theta: float
     mu: float
     k_instances: int
     k_labels: int
-    released: bool
+    max_inner_iter: int
+    tol: float
     iterative: bool
+    search_seed: int | None  # None for the exact search
+
+
+class Model(NamedTuple):
+    """The data and settings of one fit."""
+
+    X: Features
+    Y: Array
+    U: Array  # 1 where Y anchors F: n x c, or n x 1 if every row is whole
+    settings: Settings
     rng: np.random.RandomState
+
+    @property
+    def variant(self) -> Variant:
+        return VARIANTS[self.settings.variant]
 
 
 class Graph(NamedTuple):
     laplacian: Sparse
     penalty: float  # its terms of the objective, before theta or mu
+    nearest: Array  # each row's k + 1 neighbours
 
 
 class State(NamedTuple):
@@ -53,15 +67,14 @@ class State(NamedTuple):
         return self.other_terms + mu * self.label_term
 
 
-def update_weights(
-    model: Model, F: Array, instances: Graph | None, D: Array, max_iter: int = 1, tol: float = 0.0
-) -> Array:
-    """Step 1. With `max_iter` above 1 it is Algorithm 1: from D = I until W settles."""
-    X = model.X
+def update_weights(model: Model, F: Array, instances: Graph | None, D: Array) -> Array:
+    """Step 1. With `max_inner_iter` above 1 it is Algorithm 1: from D = I until W settles."""
+    X, given = model.X, model.settings
+    lam, theta = given.lam, given.theta
     M = X.transposed_times(F)
-    smoothing = None if instances is None else model.theta * instances.laplacian
-    scatter = X.scatter * (1 if instances is None else 1 + model.theta)
-    if not model.iterative:
+    smoothing = None if instances is None else theta * instances.laplacian
+    scatter = X.scatter * (1 if instances is None else 1 + theta)
+    if not given.iterative:
         fixed = X.gram if smoothing is None else X.upper_graph_gram(smoothing, plus=X.gram)
     noise: list[Array] = []
 
@@ -74,20 +87,20 @@ def update_weights(
         XV = X.times(V)
         if smoothing is not None:
             XV += sparse_times(smoothing, XV)
-        return X.transposed_times(XV) + model.lam * D[:, None] * V
+        return X.transposed_times(XV) + lam * D[:, None] * V
 
     def solve(rhs: Array) -> Array:
-        if model.iterative:
-            return conjugate_gradients(apply, scatter + model.lam * D, rhs)
-        return cholesky_solve(fixed, model.lam * D, rhs)
+        if given.iterative:
+            return conjugate_gradients(apply, scatter + lam * D, rhs)
+        return cholesky_solve(fixed, lam * D, rhs)
 
-    if max_iter > 1:
+    if given.max_inner_iter > 1:
         D = np.ones(X.d)
-    W = constrained_maximiser(M, solve, np.sqrt(scatter + model.lam * D), draw)
-    for _ in range(max_iter - 1):
+    W = constrained_maximiser(M, solve, np.sqrt(scatter + lam * D), draw)
+    for _ in range(given.max_inner_iter - 1):
         previous, D = W, reweighting(W, EPS)
-        W = constrained_maximiser(M, solve, np.sqrt(scatter + model.lam * D), draw)
-        if squared_norm(W - previous) < tol**2 * squared_norm(previous):
+        W = constrained_maximiser(M, solve, np.sqrt(scatter + lam * D), draw)
+        if squared_norm(W - previous) < given.tol**2 * squared_norm(previous):
             break
     return W
 
@@ -96,18 +109,20 @@ def propagate_labels(
     model: Model, XW: Array, instances: Graph | None, labels: Graph | None, F: Array
 ) -> Array:
     """Step 2: solve (theta L(S) + H + U) F + mu F L(P) = H X W + U Y, starting from F."""
-    n = len(F)
+    n, theta = len(F), model.settings.theta
+    mu = model.settings.mu if model.variant.mu_in_labels_step else 1.0
     laplacian = sparse.csr_array((n, n)) if instances is None else instances.laplacian
     if model.U.shape[1] > 1:
-        return _propagate_from_cells(model, XW, laplacian, labels, F)
+        coupling = np.zeros((F.shape[1],) * 2) if labels is None else labels.laplacian.toarray()
+        return _propagate_from_cells(theta * laplacian, mu * coupling, model.U, XW + model.Y, F)
     rhs, shifts = XW + model.Y, None
     if labels is not None:  # in the eigenbasis of L(P) the columns separate
         shifts, basis = np.linalg.eigh(labels.laplacian.toarray())
-        shifts = np.maximum(shifts, 0) * (1.0 if model.released else model.mu)
+        shifts = np.maximum(shifts, 0) * mu
         rhs, F = rhs @ basis, F @ basis
     F = solve_on_graph(
         laplacian,
-        model.theta,
+        theta,
         1.0 + model.U[:, 0],
         rhs,
         F,
@@ -119,56 +134,57 @@ def propagate_labels(
 
 
 def _propagate_from_cells(
-    model: Model, XW: Array, laplacian: Sparse, labels: Graph | None, F: Array
+    smoothing: Sparse, coupling: Array, U: Array, rhs: Array, F: Array
 ) -> Array:
     """Step 2 when U differs between columns, so that no basis separates them: one system."""
-    coupling = np.zeros((F.shape[1],) * 2)
-    if labels is not None:
-        coupling = labels.laplacian.toarray() * (1.0 if model.released else model.mu)
 
     def apply(cells: Array) -> Array:
         V = cells.reshape(F.shape)
-        image = model.theta * sparse_times(laplacian, V) + centred(V) + model.U * V + V @ coupling
-        return image.reshape(-1, 1)
+        return (sparse_times(smoothing, V) + centred(V) + U * V + V @ coupling).reshape(-1, 1)
 
-    pivots = model.theta * laplacian.diagonal()[:, None] + 1 + model.U + np.diag(coupling)
-    rhs, guess = (XW + model.Y).reshape(-1, 1), F.reshape(-1, 1)
-    return conjugate_gradients(apply, pivots.ravel(), rhs, guess).reshape(F.shape)
+    pivots = smoothing.diagonal()[:, None] + 1 + U + np.diag(coupling)
+    solution = conjugate_gradients(apply, pivots.ravel(), rhs.reshape(-1, 1), F.reshape(-1, 1))
+    return solution.reshape(F.shape)
 
 
-def learn_instance_graph(model: Model, XW: Array, F: Array) -> Graph | None:
-    """Step 3."""
-    k = capped_neighbours(model.k_instances, len(F))
-    if model.theta == 0 or k == 0:
+def learn_instance_graph(
+    model: Model, XW: Array, F: Array, previous: Graph | None = None, round_number: int = 0
+) -> Graph | None:
+    """Step 3. An approximate search starts from the `previous` graph, with new cells each round."""
+    given, variant = model.settings, model.variant
+    k = capped_neighbours(given.k_instances, len(F))
+    if given.theta == 0 or k == 0:
         return None
-    points = np.hstack([XW * np.sqrt(2) if model.released else XW, F])
-    indices, distances = nearest_neighbours(points, k + 1)
-    return _graph(model, indices, distances / 2, _RELEASED_SOFTENING)
+    approximation = None
+    if given.search_seed is not None:
+        start = None if previous is None else previous.nearest
+        approximation = Approximation(given.search_seed + round_number, start, _MOST_COMPARED)
+    stretch = np.sqrt(2 * variant.projection_weight)  # so that costs are half the squared distance
+    indices, costs = nearest_neighbours(
+        np.hstack([stretch * XW, F]), k + 1, approximation=approximation
+    )
+    costs /= 2
+    return _graph(variant, indices, costs, variant.instance_softening)
 
 
 def learn_label_graph(model: Model, F: Array) -> Graph | None:
     """Step 4."""
-    k = capped_neighbours(model.k_labels, F.shape[1])
-    if model.mu == 0 or k == 0:
+    k = capped_neighbours(model.settings.k_labels, F.shape[1])
+    if model.settings.mu == 0 or k == 0:
         return None
     products = F.T @ F
     squares = np.diag(products)
     distances = np.maximum(squares[:, None] + squares - 2 * products, 0)
     np.fill_diagonal(distances, np.inf)
     indices = np.argsort(distances, axis=1, kind="stable")[:, : k + 1]
-    costs = np.take_along_axis(distances, indices, axis=1) * (1.0 if model.released else 0.5)
-    return _graph(model, indices, costs, EPS)
+    costs = np.take_along_axis(distances, indices, axis=1) * model.variant.label_weight
+    return _graph(model.variant, indices, costs, model.variant.label_softening)
 
 
-def _graph(model: Model, indices: Array, costs: Array, released_softening: float) -> Graph:
-    graph = adaptive_graph(indices, costs, released_softening if model.released else 0.0)
+def _graph(variant: Variant, indices: Array, costs: Array, softening: float) -> Graph:
+    graph = adaptive_graph(indices, costs, softening)
     laplacian = edge_laplacian(graph.indices, graph.weights)
-    # tr(Z' L Z) is half the weighted sum of squared edge lengths, which the search has measured.
-    edge_cost = float(np.einsum("ij,ij->", graph.weights, graph.costs))
-    if model.released:
-        symmetrised = squared_norm(laplacian.data) - squared_norm(laplacian.diagonal())
-        return Graph(laplacian, edge_cost / 2 + graph.spreads.mean() / 2 * symmetrised)
-    return Graph(laplacian, edge_cost + graph.spreads @ row_squares(graph.weights) / 2)
+    return Graph(laplacian, variant.graph_terms(graph, laplacian), indices)
 
 
 def measure(
@@ -181,10 +197,10 @@ def measure(
     labels: Graph | None,
 ) -> State:
     """The terms of J, where `sparsity` is the one that lam multiplies."""
-    value = squared_norm(centred(XW - F)) + model.lam * sparsity
+    value = squared_norm(centred(XW - F)) + model.settings.lam * sparsity
     if model.U.shape[1] > 1:
         value += squared_norm(model.U * (F - model.Y))
     else:
         value += model.U[:, 0] @ row_squares(F - model.Y)
-    value += 0.0 if instances is None else model.theta * instances.penalty
+    value += 0.0 if instances is None else model.settings.theta * instances.penalty
     return State(W, F, float(value), 0.0 if labels is None else float(labels.penalty))

@@ -1,0 +1,67 @@
+"""Candidate neighbours from faiss's inverted file: rows are dealt into cells around centroids.
+
+faiss runs on one thread in each piece of work, and the pieces do not depend on the thread
+count, so neither does the result.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import faiss
+import numpy as np
+
+from accessmfs.numerics.arrays import Array
+
+_TRAINING_ROWS = 24  # for each centroid
+_TRAINING_PASSES = 4
+_FARTHEST = 1e15  # in typical distances from the middle; squares must fit in float32
+_BLOCK = 65_536
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    before = faiss.omp_get_max_threads()  # OpenMP keeps this for each calling thread
+    faiss.omp_set_num_threads(1)
+    try:
+        yield
+    finally:
+        faiss.omp_set_num_threads(before)
+
+
+class InvertedFile:
+    """Learns `centroids` from the given rows of `points`. Callers say which cell a row is in."""
+
+    def __init__(self, points: Array, rows: Array, cells: int, rng: np.random.Generator) -> None:
+        sample = points[rng.choice(rows, min(len(rows), _TRAINING_ROWS * cells), replace=False)]
+        # Medians, so that one wild row cannot use up the precision of float32.
+        self._middle = np.median(sample, axis=0)
+        self._unit = float(np.median(np.abs(sample - self._middle).max(axis=1))) or 1.0
+        width, seed = points.shape[1], int(rng.integers(2**30))
+        means = faiss.Kmeans(
+            width, cells, niter=_TRAINING_PASSES, seed=seed, min_points_per_centroid=1
+        )
+        with _one_thread():
+            means.train(self._single(sample))
+        self.centroids = means.centroids.astype(np.float64) * self._unit + self._middle
+        self._quantiser = means.index  # the index borrows it
+        self._index = faiss.IndexIVFFlat(self._quantiser, width, cells)
+
+    def _single(self, values: Array) -> Array:
+        scaled = (values - self._middle) / self._unit
+        return np.clip(scaled, -_FARTHEST, _FARTHEST, out=scaled).astype(np.float32)
+
+    def fill(self, points: Array, rows: Array, cell_of: Array, probes: int) -> None:
+        """Store these rows, ready for searches that each look in `probes` cells."""
+        self._index.nprobe = probes
+        with _one_thread():
+            for start in range(0, len(rows), _BLOCK):
+                block = np.ascontiguousarray(rows[start : start + _BLOCK], np.int64)
+                parts = (self._single(points[block]), block, cell_of[block].astype(np.int64))
+                self._index.add_core(len(block), *map(faiss.swig_ptr, parts))
+
+    def nearest(self, queries: Array, k: int, cells: Array) -> Array:
+        """Each query's k nearest stored rows in its `cells`; -1 where those hold too few."""
+        probed = np.ascontiguousarray(cells, np.int64)
+        unused = np.zeros(probed.shape, np.float32)  # distances to the centroids
+        with _one_thread():
+            return self._index.search_preassigned(self._single(queries), k, probed, unused)[1]
