@@ -36,7 +36,7 @@ def _cuts(X: Matrix, bins: int) -> Array:
         return np.searchsorted(ends, np.arange(d) * n + position)
 
     first, last = index_at(1), index_at(n)
-    bins = min(bins, int((last - first).max()) + 1) if (last - first < bins).all() else bins
+    bins = min(bins, int((last - first).max()) + 1)  # more would stay empty
     k = np.arange(1, bins)[:, None]
     edges = np.where(last - first < bins, first + k - 1, index_at((2 * k * n + bins) // (2 * bins)))
     edges[:1] = np.minimum(edges[:1], np.maximum(last - 1, first))

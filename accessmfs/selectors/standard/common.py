@@ -1,20 +1,23 @@
 """What the standard selectors share."""
 
+import warnings
 from abc import abstractmethod
 from collections.abc import Generator
 from typing import Any
 
 import numpy as np
 
-from accessmfs.errors import InputError, check_count
-from accessmfs.numerics.arrays import Array
+from accessmfs.errors import InputError, Note, check_count
+from accessmfs.numerics.arrays import Array, row_norms
 from accessmfs.numerics.memory import require_memory
 from accessmfs.selectors.base import BuiltInSelector, Fitted
+from accessmfs.selectors.baselines.common import Baseline, Iterates
 from accessmfs.selectors.problem import Problem
 from accessmfs.selectors.standard.bins import discretise
 from accessmfs.selectors.standard.counting import Counts
 
 Criteria = Generator[Array, int, None]  # yields each feature's criterion, and is sent the pick
+_SETTLED = 1e-3
 
 
 def require_room(selector: BuiltInSelector, problem: Problem, numbers: float) -> None:
@@ -32,10 +35,25 @@ def system_size(n: int, d: int) -> float:
     return 4.0 * min(1.2 * n, d) ** 2
 
 
+class Uncapped(Baseline):
+    """Its program runs until the objective changes by under 0.1%, however long that takes."""
+
+    max_iter: int
+
+    def _settled_norms(self, iterates: Iterates) -> Array:
+        W = self._settle(iterates, self.max_iter, rtol=_SETTLED)
+        J = self.objective_
+        if len(J) < 2 or abs(J[-1] - J[-2]) > _SETTLED * abs(J[-2]):
+            message = f"{type(self).__name__} had not settled after max_iter={self.max_iter}."
+            warnings.warn(message, Note, stacklevel=2)
+        return row_norms(W)
+
+
 class Counting(BuiltInSelector):
     """A supervised selector that works on binned features."""
 
     _supervised = True
+    _scale_free = True
     _square_matrices = 0
 
     def _memory_needed(self, n: int, d: int, c: int) -> float:

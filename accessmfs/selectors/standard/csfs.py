@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from accessmfs.numerics.arrays import Array, column_means, row_norms, squared_norm
+from accessmfs.numerics.arrays import Array, column_means, squared_norm
 from accessmfs.numerics.regression import ridge, smooth_norms
-from accessmfs.selectors.baselines.common import RELEASED_EPS, Baseline, Iterates
+from accessmfs.selectors.baselines.common import RELEASED_EPS, Iterates
 from accessmfs.selectors.problem import Problem
-from accessmfs.selectors.standard.common import system_size
+from accessmfs.selectors.standard.common import Uncapped, system_size
 
 
-class CSFS(Baseline):
+class CSFS(Uncapped):
     """Sparse regression that takes its own clipped predictions as the missing labels."""
 
     status = "authors_code"
@@ -31,7 +31,7 @@ class CSFS(Baseline):
         n_features: int | None = None,
         *,
         alpha: float = 1.0,
-        max_iter: int = 100,
+        max_iter: int = 1000,
         random_state: Any = 0,
     ) -> None:
         self.n_features = n_features
@@ -43,7 +43,7 @@ class CSFS(Baseline):
         return 8.0 * (system_size(n, d) + 8 * (n + d) * c)
 
     def _score(self, problem: Problem) -> Array:
-        return row_norms(self._settle(self._iterate(problem), self.max_iter, rtol=1e-3))
+        return self._settled_norms(self._iterate(problem))
 
     def _iterate(self, problem: Problem) -> Iterates:
         X, F, free = problem.features, problem.Y.copy(), problem.unlabelled

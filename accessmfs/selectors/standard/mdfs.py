@@ -13,17 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from accessmfs.numerics.arrays import Array, Matrix, Sparse, centred, row_norms, squared_norm
+from accessmfs.numerics.arrays import Array, Matrix, Sparse, centred, squared_norm
 from accessmfs.numerics.graph_solve import solve_on_graph
 from accessmfs.numerics.graphs import edge_matrix, laplacian, roughness
 from accessmfs.numerics.neighbours import nearest_neighbours
 from accessmfs.numerics.regression import reweighting, ridge, smooth_norms
-from accessmfs.selectors.baselines.common import RELEASED_EPS, Baseline, Iterates
+from accessmfs.selectors.baselines.common import RELEASED_EPS, Iterates
 from accessmfs.selectors.problem import Problem
-from accessmfs.selectors.standard.common import require_room, system_size
+from accessmfs.selectors.standard.common import Uncapped, require_room, system_size
 
 
-class MDFS(Baseline):
+class MDFS(Uncapped):
     """Sparse regression on labels smoothed over both graphs. `k=None` is the labels less one."""
 
     status = "authors_code"
@@ -42,7 +42,7 @@ class MDFS(Baseline):
         alpha: float = 1.0,
         beta: float = 1.0,
         gamma: float = 100.0,
-        max_iter: int = 100,
+        max_iter: int = 1000,
         random_state: Any = 0,
     ) -> None:
         self.n_features = n_features
@@ -60,7 +60,7 @@ class MDFS(Baseline):
         (n, c), d = problem.Y.shape, problem.features.d
         k = self.k or c - 1
         require_room(self, problem, system_size(n, d) + 12 * n * (min(k, n) + c))
-        return row_norms(self._settle(self._iterate(problem, k), self.max_iter, rtol=1e-3))
+        return self._settled_norms(self._iterate(problem, k))
 
     def _iterate(self, problem: Problem, k: int) -> Iterates:
         """In L0's eigenbasis, which parts the columns of F and keeps the norms of W's rows."""
