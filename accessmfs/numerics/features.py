@@ -59,7 +59,9 @@ class Features:
         if sparse.issparse(source):
             filled = np.bincount(source.indices, minlength=len(low))
             columns = columns[np.argsort(filled[columns], kind="stable")]
-        return cls(source, columns)
+        features = cls(source, columns)
+        features.spans = (high - low)[columns]
+        return features
 
     def rows(self, mask: Array) -> "Features":
         return Features(self.source[np.flatnonzero(mask)], self.columns)
@@ -123,6 +125,12 @@ class Features:
         if self.is_sparse:
             return self._stored.power(2).sum(axis=0) - self.n * self._shift(None) ** 2
         return np.einsum("ij,ij->j", self._stored, self._stored)
+
+    @cached_property
+    def spans(self) -> Array:
+        """Each column's largest value less its smallest."""
+        low, high = column_range(self.source)
+        return (high - low)[self.columns]
 
     @cached_property
     def spectrum(self) -> tuple[Array, Array]:

@@ -22,12 +22,12 @@ from accessmfs.errors import InputError, Note, check_choice
 from accessmfs.numerics.arrays import Array, row_norms
 from accessmfs.numerics.neighbours import SEARCHES, is_approximate, keyed_search, note_if_automatic
 from accessmfs.numerics.threads import own_threads
+from accessmfs.progress import Progress
 from accessmfs.selectors.access_rounds import states
 from accessmfs.selectors.access_steps import Model, Settings
 from accessmfs.selectors.access_variants import VARIANTS
 from accessmfs.selectors.base import BuiltInSelector
 from accessmfs.selectors.problem import Problem
-from accessmfs.selectors.progress import Progress
 
 _LARGEST_DIRECT = 5000  # features; beyond this a d x d factorisation is the slower way
 
@@ -140,10 +140,11 @@ class AccessMFS(BuiltInSelector):
         start = self._rng.uniform(size=shape) if self._start is None else self._start
         model = self._model(problem)
         history: list[float] = []
-        progress, has_settled = Progress(), model.variant.has_settled
+        progress, has_settled = Progress(self.max_iter, "round"), model.variant.has_settled
         for done, state in enumerate(islice(states(problem, model, start), self.max_iter + 1)):
             history.append(state.objective(self.mu))
-            progress.report(f"Access-MFS: {done} of at most {self.max_iter} rounds done")
+            if done:
+                progress.advance("Access-MFS, which may settle sooner")
             if done and self.tol and has_settled(history[-2], history[-1], self.tol):
                 break
 

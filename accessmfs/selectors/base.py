@@ -1,7 +1,8 @@
 """The interface that every selector shares."""
 
+import warnings
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, ClassVar, TypeVar
 
@@ -12,12 +13,13 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from accessmfs.data.label_matrix import checked_labels, marked_unknown
-from accessmfs.errors import InputError, check_count, check_number
+from accessmfs.errors import InputError, Note, check_count, check_number
 from accessmfs.numerics.arrays import Array, Matrix
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.memory import require_memory
 from accessmfs.numerics.threads import own_threads
 from accessmfs.selectors.problem import Problem
+from accessmfs.selectors.scale_notes import ranges_note, wild_value_note
 
 Fitted = TypeVar("Fitted", bound="Selector")
 
@@ -61,6 +63,7 @@ class Selector(SelectorMixin, BaseEstimator):
 
     def fit_shared(self: Fitted, problem: Problem) -> Fitted:
         """Fit on checked data whose graphs and products other fits share. Experiments call this."""
+        self._note_scale(problem.features, ranges_note)  # the readers report wild values
         return self._fit_problem(problem.seen_by(self))
 
     @classmethod
@@ -85,7 +88,14 @@ class Selector(SelectorMixin, BaseEstimator):
         )
         labels = checked_labels(y)
         self._check_size(X.shape[0], X.shape[1], labels.shape[1])
-        return Problem(Features.varying(X), labels).seen_by(self)
+        features = Features.varying(X)
+        self._note_scale(features, wild_value_note, ranges_note)
+        return Problem(features, labels).seen_by(self)
+
+    def _note_scale(self, features: Features, *checks: Callable[..., str | None]) -> None:
+        for check in () if self._scale_free else checks:
+            if note := check(features, getattr(self, "feature_names_in_", None)):
+                warnings.warn(note, Note, stacklevel=4)
 
     def _check_parameters(self) -> None:
         if self.n_features is not None:
