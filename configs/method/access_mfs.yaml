@@ -11,6 +11,7 @@ max_iter: 30
 max_inner_iter: 1   # above 1, the paper's Algorithm 1
 tol: 0.001          # 0 runs exactly max_iter rounds
 solver: auto        # direct or iterative W step
+neighbours: auto    # exact, approximate, or auto: exact up to 100,000 rows
 grid:
   lam: [0.001, 0.01, 0.1, 1, 10]
   theta: [0.001, 0.01, 0.1, 1, 10]
