@@ -10,23 +10,40 @@ if TYPE_CHECKING:
     from accessmfs.data.dataset import Dataset
     from accessmfs.data.loading import load_dataset
     from accessmfs.errors import InputError
+    from accessmfs.evaluation.folds import LabelledKFold
     from accessmfs.evaluation.metrics import evaluate
     from accessmfs.evaluation.mlknn import MLkNN
+    from accessmfs.experiment.run import run
+    from accessmfs.experiment.sweep import sweep
     from accessmfs.selectors.access_mfs import AccessMFS
     from accessmfs.selectors.base import Selector
 
 __version__ = "0.1.0"
-__all__ = ["AccessMFS", "Dataset", "InputError", "MLkNN", "Selector", "evaluate", "load_dataset"]
+__all__ = [
+    "AccessMFS",
+    "Dataset",
+    "InputError",
+    "LabelledKFold",
+    "MLkNN",
+    "Selector",
+    "evaluate",
+    "load_dataset",
+    "run",
+    "sweep",
+]
 
 # Imported on first use, so that `--help` does not wait for numba and scikit-learn.
 _MODULES = {
     "AccessMFS": "selectors.access_mfs",
     "Dataset": "data.dataset",
     "InputError": "errors",
+    "LabelledKFold": "evaluation.folds",
     "MLkNN": "evaluation.mlknn",
     "Selector": "selectors.base",
     "evaluate": "evaluation.metrics",
     "load_dataset": "data.loading",
+    "run": "experiment.run",
+    "sweep": "experiment.sweep",
 }
 
 

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
@@ -13,6 +14,10 @@ class InputError(ValueError):
 
 class Note(UserWarning):
     """Something was adjusted to suit the data, and the result is still sound."""
+
+
+def note(text: str) -> None:
+    warnings.warn(text, Note, stacklevel=2)
 
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:

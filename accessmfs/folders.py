@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from accessmfs.errors import InputError
+from accessmfs.locks import folder_lock
 
 _CLAIM = ".running"
 
@@ -53,16 +54,11 @@ def claimed_folder(out: str | Path | None, label: str, results: Iterable[str]) -
     `results` names the files that mark a finished run. Without `out`, the folder is a new one
     under outputs/, named by the time and `label`.
     """
-    from filelock import FileLock, Timeout
-
     folder = writable_folder(out) if out else _new_folder(label)
-    taken = InputError(f"{folder} belongs to another run. Choose another out=, or leave it unset.")
-    try:
-        with FileLock(folder / _CLAIM, timeout=0):
-            if any((folder / name).exists() for name in results):
-                raise taken
-            yield folder
-    except Timeout:
-        raise taken from None
+    taken = f"{folder} belongs to another run. Choose another out=, or leave it unset."
+    with folder_lock(folder / _CLAIM, taken):
+        if any((folder / name).exists() for name in results):
+            raise InputError(taken)
+        yield folder
     with suppress(OSError):
         (folder / _CLAIM).unlink()

@@ -5,13 +5,16 @@ defaults:
   - _self_
 
 # dataset=synthetic and method=access_mfs choose configs; method.lam=10 changes a value in one.
+# dataset=mail.csv dataset.labels=-6 is a file of your own.
 ratio: 0.4           # the share of rows that keep their labels; the rest are the test rows
-n_features: null     # a number or a list; null is 150 (30 on synthetic; half of a narrow file)
+n_features: null     # 50, 10% or a list; null is 150 (30 on synthetic; half of a narrow file)
+tuning: none         # validation, oracle or both add rows for the best of the method's grid
 repeats: 5           # random splits
 seed: 0
 split: random        # or stratified
-scaling: minmax      # each feature to [0, 1]; or none
+scaling: minmax      # each feature to [0, 1]; or robust, none
 classifier: mlknn    # or binary_relevance, classifier_chain (both on logistic regression)
-mlknn: {k: 15, smoothing: 1.0}   # set as mlknn.k=10
+mlknn: {k: 15, smoothing: 1.0, neighbours: exact}   # set as mlknn.k=10
 data_dir: null       # searched before $ACCESSMFS_DATA and the user's cache
 out: null            # null is a new folder under outputs/; never one that holds another run
+workers: null        # for tuning; null is every usable core

@@ -6,22 +6,23 @@ defaults:
 # experiment=NAME starts from a recipe; any key below then overrides it.
 # With no experiment, datasets or methods given, experiment=demo runs a small grid.
 # Otherwise each method has its whole grid: 125 points for access_mfs.
-datasets: [synthetic]
+datasets: [synthetic]   # names and paths: [enron,mine.arff,other.csv]
 methods: [access_mfs, correlation, all_fea]
 ratios: [0.4]
-n_features: null     # null is 150 (30 on synthetic; half of a narrow file)
+n_features: null     # 50 or 10%; null is 150 (30 on synthetic; half of a narrow file)
 repeats: 5
 tuning: both         # oracle (on the test rows, as in the paper), validation, both or none
 grid: {}             # grid.access_mfs.lam=[1,10] for one method; grid.mu=1 for all that have it
-dataset: {}          # with dataset=file: dataset.path=mail.csv dataset.labels=-6
+dataset: {}          # dataset.labels=-6 for every file; dataset.other.labels=-3 for other.csv
 curves: {n_features: [], ratios: []}   # also scored at each method's best-AP setting
 seed: 0
 split: random        # or stratified
-scaling: minmax      # or none
+scaling: minmax      # or robust, none
 classifier: mlknn    # or binary_relevance, classifier_chain
-mlknn: {k: 15, smoothing: 1.0}
+mlknn: {k: 15, smoothing: 1.0, neighbours: exact}
 data_dir: null       # searched before $ACCESSMFS_DATA and the user's cache
 out: outputs/sweep   # holds the store; trials found there are not run again
+rerun: []            # methods to compute afresh, whatever the store holds
 dry_run: false       # only count the trials done and left
 workers: null        # null is every usable core
 backend: local       # or dask

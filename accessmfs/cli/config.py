@@ -1,6 +1,7 @@
 """Reading key=value arguments, with a plain message for every mistake."""
 
 import itertools
+import os
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
-from accessmfs.config.loading import Setting, file_advice
+from accessmfs.config.loading import Setting
 from accessmfs.config.schema import NAME_KEYS, TEXT_KEYS
 from accessmfs.errors import InputError
 
@@ -32,15 +33,19 @@ def _values(argument: str) -> tuple[str, list[Any]]:
     """The key, and its value or the several that it sweeps."""
     key, has_value, text = argument.partition("=")
     if not has_value or not key:
-        advice = file_advice(argument) or "Write key=value; --help lists the keys."
+        advice = "Write key=value; --help lists the keys."
+        if os.path.isfile(argument):
+            advice = f"For your own file, give dataset={argument}."
         raise InputError(f'"{argument}" is not an option. {advice}')
     key = key.lstrip("+")
     group, _, last = key.rpartition(".")
-    if group in ("", "dataset") and last in TEXT_KEYS | NAME_KEYS:
+    if group.partition(".")[0] in ("", "dataset") and last in TEXT_KEYS | NAME_KEYS:
         read = _unquoted if last in TEXT_KEYS else _names
         return key, [None if text == "null" else read(text)]
     if key in _LISTS_OF_NAMES and (text.startswith("[") or "," not in text):
         return key, [None if text == "null" else _names(text)]
+    if key == "dataset" and os.path.isfile(text):
+        return key, [text]
     try:
         override = OverridesParser.create().parse_override(f"key={text}")
         return key, list(override.sweep_iterator()) if override.is_sweep_override() else [

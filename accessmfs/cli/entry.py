@@ -80,7 +80,8 @@ def _guarded(command: str, argv: Sequence[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except KeyboardInterrupt:
-        advice = " Finished trials are stored: run the same command to carry on."
+        how = " without rerun=" if any(word.startswith("rerun=") for word in argv) else ""
+        advice = f" Finished trials are stored: run the same command{how} to carry on."
         logger.error("Interrupted.%s", advice if command == "sweep" else "")
         return INTERRUPTED
     except (InputError, OSError, MemoryError) as error:

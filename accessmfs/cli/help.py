@@ -23,7 +23,7 @@ _EXAMPLES = {
         "",
         "dataset=enron ratio=0.4 method.lam=10",
         'dataset=medical method=sfam "n_features=[50,100,150]"',
-        "dataset=file dataset.path=mail.csv dataset.labels=-6",
+        "dataset=mail.csv dataset.labels=-6 tuning=validation",
         "-m dataset=virusgo,medical ratio=0.2,0.4",
     ],
     "sweep": [

@@ -1,8 +1,9 @@
 """Tables for the person at the terminal."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
-from accessmfs.experiment.study import STATUS_MEANINGS, Method
+from accessmfs.experiment.study import STATUS_MEANINGS, Method, describe_point
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -18,6 +19,14 @@ def format_score(mean: float | None, std: float | None = None) -> str:
     if mean is None or mean != mean:
         return "-"
     return f"{mean:.4f}" if std is None or std != std else f"{mean:.4f} ± {std:.4f}"
+
+
+def format_points(points: dict[str, Any] | list[dict[str, Any]]) -> str:
+    """One point, or the most common of the repeats' points."""
+    if isinstance(points, dict):
+        return describe_point(points)
+    commonest = max(points, key=points.count)
+    return f"{describe_point(commonest)} (chosen {points.count(commonest)} of {len(points)} times)"
 
 
 def status_line(method: Method) -> str:

@@ -1,6 +1,7 @@
 """Composing a command's config with Hydra, with a plain message for every mistake."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -37,16 +38,14 @@ class Setting(NamedTuple):
     value: Any
 
 
-def file_advice(word: str) -> str:
-    is_file = os.path.isfile(word)
-    return f"For your own file, give dataset=file dataset.path={word}." if is_file else ""
+def is_data_path(word: str) -> bool:
+    """Whether a word that names no config is meant as a file."""
+    return bool(re.search(r"[./\\]", word)) or word == "-" or os.path.isfile(word)
 
 
 def _require_choice(group: str, name: Any, config_dir: Path | None) -> Path:
     known = choices(group, config_dir)
     if not isinstance(name, str) or name not in known:
-        if group == "dataset" and (advice := file_advice(str(name))):
-            raise InputError(f'"{name}" is not a named data set. {advice}')
         raise unknown(group, name, known)
     return known[name]
 
@@ -84,6 +83,8 @@ def load_config(
 ) -> dict[str, Any]:
     """The resolved config. Its `choices` names the config chosen from each group."""
     chosen: dict[str, Any] = dict(_DEFAULT_CHOICES[command])
+    if "dataset" in chosen:
+        settings = _with_path_as_file(settings, config_dir)
     for key, value in settings:
         if key in chosen:
             _require_choice(key, value, config_dir)
@@ -98,6 +99,18 @@ def load_config(
     except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
         raise _config_error(error) from error
     return {"choices": chosen, **resolved}
+
+
+def _with_path_as_file(settings: Sequence[Setting], config_dir: Path | None) -> list[Setting]:
+    """`dataset=mine.csv`, or `dataset.path=mine.csv` alone, implies `dataset=file`."""
+    given, as_file = dict(settings), Setting("dataset", "file")
+    if "dataset.path" in given:
+        return [*settings] if "dataset" in given else [as_file, *settings]
+    word = given.get("dataset")
+    if isinstance(word, str) and word not in choices("dataset", config_dir) and is_data_path(word):
+        others = (setting for setting in settings if setting.key != "dataset")
+        return [as_file, Setting("dataset.path", word), *others]
+    return [*settings]
 
 
 def plain(value: Any) -> Any:

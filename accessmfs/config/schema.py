@@ -34,6 +34,7 @@ Reading: Any = make_dataclass(
 class MLkNNOptions:
     k: int = MISSING
     smoothing: float = MISSING
+    neighbours: str = MISSING
 
 
 @dataclass
@@ -45,6 +46,8 @@ class Evaluation:
     classifier: str = MISSING
     mlknn: MLkNNOptions = field(default_factory=MLkNNOptions)
     data_dir: str | None = MISSING
+    tuning: str = MISSING
+    workers: int | None = MISSING
 
 
 @dataclass
@@ -58,7 +61,7 @@ class Run(Evaluation):
 
 @dataclass
 class Curves:
-    n_features: list[int] = MISSING
+    n_features: list[Any] = MISSING
     ratios: list[float] = MISSING
 
 
@@ -67,14 +70,13 @@ class Sweep(Evaluation):
     datasets: list[str] = MISSING
     methods: list[str] = MISSING
     ratios: list[float] = MISSING
-    n_features: int | None = MISSING
-    tuning: str = MISSING
+    n_features: Any = MISSING
     grid: dict[str, Any] = field(default_factory=dict)
     dataset: dict[str, Any] = field(default_factory=dict)
     curves: Curves = field(default_factory=Curves)
     out: str = MISSING
+    rerun: list[str] = MISSING
     dry_run: bool = MISSING
-    workers: int | None = MISSING
     backend: str = MISSING
     scheduler: str | None = MISSING
     export_to: str | None = MISSING

@@ -3,20 +3,30 @@
 import hashlib
 import logging
 import os
+import pickle
+import shutil
+import tempfile
+import weakref
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from scipy import sparse
+
 from accessmfs import published
 from accessmfs.data.dataset import Dataset, content_checksum
 from accessmfs.data.download import file_sha256, locate
+from accessmfs.data.label_matrix import checked_labels
 from accessmfs.data.readers.files import read_file
 from accessmfs.data.synthetic import generate
 from accessmfs.errors import InputError, check_choice
+from accessmfs.numerics.arrays import to_csr
 
 logger = logging.getLogger(__name__)
+_DESCRIPTIVE = ("kind", "name", "title", "credit", "n_features")
 
 
 def usual_count(d: int) -> int:
@@ -39,36 +49,72 @@ class DataInfo:
     cardinality: float
 
 
+def _checked(data: Dataset) -> Dataset:
+    """A Dataset made by hand has met none of the readers' checks."""
+    Y = checked_labels(data.Y)
+    try:
+        X = to_csr(data.X) if sparse.issparse(data.X) else np.asarray(data.X, np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"X of {data.name} must hold numbers: {error}.") from None
+    if X.shape != (len(Y), len(data.feature_names)):
+        raise InputError(
+            f"X of {data.name} has shape {X.shape}, but there are {len(Y)} rows of labels and "
+            f"{len(data.feature_names)} feature names."
+        )
+    if not np.isfinite(X.data if sparse.issparse(X) else X).all():
+        raise InputError(f"X of {data.name} has NaN or infinite values. Fill them in first.")
+    return replace(data, X=X, Y=Y, feature_names=list(data.feature_names))
+
+
 class Source:
     """A data set that can be described cheaply, and loaded when it is needed."""
 
     def __init__(
-        self, name: str, config: Mapping[str, Any], data_dir: str | os.PathLike | None = None
+        self,
+        name: str,
+        config: Mapping[str, Any],
+        data_dir: str | os.PathLike | None = None,
+        given: Dataset | None = None,
     ) -> None:
+        """`given` is a user's data that is already in memory."""
         self.kind = config.get("kind", "file")
         check_choice("data set kind", self.kind, ("published", "synthetic", "file"))
         self.config, self.data_dir = dict(config), data_dir
         self.name = config.get("name") or name
-        if self.kind == "file":
-            if not config.get("path"):
+        if given is not None:
+            for key in self.config.keys() - set(_DESCRIPTIVE):
+                raise InputError(f"dataset.{key} is for a file, and {self.name} is already loaded.")
+            self.dataset = _checked(given)
+        elif self.kind == "file":
+            if not (path := config.get("path")):
                 raise InputError("dataset=file needs a path, as in dataset.path=mail.csv.")
-            self.config["path"] = path = str(Path(config["path"]).expanduser().absolute())
+            self.config["path"] = path if path == "-" else str(Path(path).expanduser().absolute())
             if self.name == "file":
-                self.name = Path(path).name.split(".")[0] or "file"
+                self.name = "stdin" if path == "-" else Path(path).name.split(".")[0] or "file"
 
     def __getstate__(self) -> dict[str, Any]:
-        """A worker on this machine reads the files itself."""
-        return {key: value for key, value in self.__dict__.items() if key != "dataset"}
+        """A worker on this machine loads named data itself, and a user's from a snapshot."""
+        state = {key: value for key, value in self.__dict__.items() if key != "dataset"}
+        return state | ({"_snapshot": self._snapshot} if self.kind == "file" else {})
+
+    @cached_property
+    def _snapshot(self) -> Path:
+        """So every worker has what was checksummed, whatever becomes of the file."""
+        folder = tempfile.mkdtemp(prefix="accessmfs-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        with Path(folder, "data.pickle").open("wb") as stream:
+            pickle.dump(self.dataset, stream, pickle.HIGHEST_PROTOCOL)
+        return Path(stream.name)
 
     @property
-    def default_count(self) -> int:
-        """The number of features to keep when none is asked for."""
+    def default_count(self) -> int | str:
+        """The number, or percentage, of features to keep when none is asked for."""
         return self.config.get("n_features") or usual_count(self.info.features)
 
     @cached_property
     def file_checksums(self) -> dict[str, str]:
         """The SHA-256 of each data file, by name."""
-        if self.kind == "synthetic":
+        if self.kind != "published" and "path" not in self.config:
             return {}
         paths = self._paths if self.kind == "published" else [Path(self.config["path"])]
         return {path.name: file_sha256(path) for path in paths if path.is_file()}
@@ -99,7 +145,7 @@ class Source:
         data = self.dataset
         (n, d), known = data.X.shape, data.Y[data.labelled]
         shape = (n, len(known), d, known.shape[1])
-        cardinality = round(float(known.sum() / len(known)), 4)
+        cardinality = round(float((known == 1).sum() / len(known)), 4)
         return DataInfo(self.name, title, self.kind, content_checksum(data), *shape, cardinality)
 
     @cached_property
@@ -108,9 +154,11 @@ class Source:
             keys = ("rows", "labels", "informative", "redundant", "noise", "seed")
             return generate(*(self.config[key] for key in keys))
         if self.kind == "file":
-            described = ("kind", "name", "title", "credit", "n_features", "path")
+            described = (*_DESCRIPTIVE, "path")
             options = {key: value for key, value in self.config.items() if key not in described}
             data = read_file(self.config["path"], **options)
+            for note in data.notes:
+                logger.info("note: %s", note)
         else:
             data = read_file(self._paths[0], labels=self._paths[1] if self._paths[1:] else None)
             self._check_against_table1(data)
@@ -119,6 +167,9 @@ class Source:
 
     def fresh_dataset(self) -> Dataset:
         """Load again, and make sure that it is still the data that `info` describes."""
+        if self.kind == "file":
+            with self._snapshot.open("rb") as stream:
+                return pickle.load(stream)
         again = Source(self.name, self.config, self.data_dir)
         if again.info.checksum != self.info.checksum:
             raise InputError(f"the data of {self.name} changed while the sweep was running.")
@@ -132,5 +183,5 @@ class Source:
             raise InputError(
                 f"{self._paths[0]} is not the paper's {self.name}: rows, features, labels and "
                 f"cardinality are {found}, and Table 1 has {expected}. To use it as it is, "
-                "give dataset=file dataset.path=..."
+                "give its path as dataset=."
             )

@@ -3,18 +3,23 @@
 from collections.abc import Mapping
 from typing import Any
 
+from accessmfs.data.dataset import Dataset
 from accessmfs.data.scaling import SCALINGS
+from accessmfs.data.sources import DataInfo, Source
 from accessmfs.data.splits import SPLITS
 from accessmfs.errors import InputError, check_choice, check_count, check_number, unknown
+from accessmfs.evaluation.classifiers import stored_classifier
 from accessmfs.evaluation.names import CLASSIFIERS
+from accessmfs.experiment.request import Request
 from accessmfs.experiment.study import Protocol
+from accessmfs.numerics.neighbours import SEARCHES
 
 
 def check_ratio(name: str, ratio: Any) -> None:
     check_number(f"{name} (the labelled share of the rows)", ratio, positive=True, below=1)
 
 
-def protocol_from(config: Mapping[str, Any]) -> Protocol:
+def protocol_from(config: Mapping[str, Any], data: DataInfo) -> Protocol:
     check_count("repeats", config["repeats"])
     check_count("seed", config["seed"], 0)
     check_choice("split", config["split"], SPLITS)
@@ -25,6 +30,9 @@ def protocol_from(config: Mapping[str, Any]) -> Protocol:
         check_count("mlknn.k", config["mlknn"]["k"])
         check_number("mlknn.smoothing", config["mlknn"]["smoothing"], positive=True)
         classifier |= {"k": config["mlknn"]["k"], "smoothing": float(config["mlknn"]["smoothing"])}
+        check_choice("mlknn.neighbours", config["mlknn"]["neighbours"], SEARCHES)
+        classifier["neighbours"] = config["mlknn"]["neighbours"]
+        classifier = stored_classifier(classifier, data.labelled)
     return Protocol(config["seed"], config["split"], config["scaling"], classifier)
 
 
@@ -35,3 +43,13 @@ def check_dataset_keys(given: Mapping[str, Any], original: Mapping[str, Any]) ->
             if key == "path":
                 raise InputError("dataset.path goes with dataset=file.")
             raise unknown("option", f"dataset.{key}", [f"dataset.{name}" for name in original])
+
+
+def source_for(request: Request, entry: str, config: Mapping[str, Any]) -> Source:
+    """`entry` is what the request calls the data set."""
+    given = request.datasets.get(entry)
+    name = "file" if config.get("listed") else entry
+    own = {key: value for key, value in config.items() if key != "listed"}
+    return Source(
+        name, own, request.config["data_dir"], given if isinstance(given, Dataset) else None
+    )

@@ -1,103 +1,143 @@
-"""Checking studies before they run, and listing the trials that they still lack."""
+"""From a sweep's config to its studies, all checked before anything runs."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
-
-from accessmfs.data.sources import DataInfo
+from accessmfs.data.sources import DataInfo, Source
 from accessmfs.data.splits import check_split_sizes
-from accessmfs.errors import InputError
-from accessmfs.experiment.methods import check_size
-from accessmfs.experiment.results import Results
-from accessmfs.experiment.store import TrialKey
-from accessmfs.experiment.study import TEST, VALIDATION, Job, Method, Outcome, Study
+from accessmfs.errors import InputError, check_choice, check_count, note, unknown
+from accessmfs.experiment.counts import count_of, counts_within, too_narrow
+from accessmfs.experiment.methods import check_size, describe_method, keyed_for, parameter_names
+from accessmfs.experiment.options import check_dataset_keys, check_ratio, protocol_from, source_for
+from accessmfs.experiment.request import Request
+from accessmfs.experiment.study import TUNINGS, Method, Study
+
+Plan = dict[Source, list[Study]]
 
 
-class Tally(NamedTuple):
-    total: int
-    left: int
+def build_plan(request: Request) -> Plan:
+    config = request.config
+    _check_options(config)
+    methods = _methods(request)
+    sources = _sources(request)
+    counts = {source: _count(config, source) for source in sources}
+    narrow = [source for source in sources if counts[source] > source.info.features]
+    if all(method.keeps_all for method in methods):
+        narrow = []
+    if len(narrow) == len(sources):
+        raise InputError(too_narrow(counts[narrow[0]], narrow[0].info))
+    for source in narrow:
+        advice = "A percentage, such as n_features=20%, suits any width."
+        note(f"{too_narrow(counts[source], source.info)} It is skipped. {advice}")
+    return {
+        source: _studies(config, source.info, methods, counts[source])
+        for source in sources
+        if source not in narrow
+    }
 
 
-def check_fits_data(
-    data: DataInfo, method: Method, ratios: Sequence[float], counts: Sequence[int], validation: bool
-) -> None:
-    if max(counts) > data.features and not method.keeps_all:
-        raise InputError(
-            f"n_features is {max(counts)}, but {data.name} has only {data.features} features."
-        )
-    for ratio in ratios:
-        check_split_sizes(data.labelled, ratio, validation=validation)
-    check_size(method, data.rows, data.features, data.labels)
+def _count(config: Mapping[str, Any], source: Source) -> int:
+    given = config["n_features"]
+    return count_of(source.default_count if given is None else given, source.info.features)
+
+
+def _studies(
+    config: Mapping[str, Any], data: DataInfo, methods: Sequence[Method], count: int
+) -> list[Study]:
+    protocol, curves = protocol_from(config, data), config["curves"]
+    curve_counts = counts_within(curves["n_features"], data, "curves.n_features")
+    rest = (config["repeats"], config["tuning"], curve_counts, sorted(set(curves["ratios"])))
+    studies = [
+        Study(data, keyed_for(method, data.rows), protocol, ratio, count, *rest)
+        for ratio in dict.fromkeys(config["ratios"])
+        for method in methods
+    ]
+    for study in studies:
+        check_study(study)
+    return studies
 
 
 def check_study(study: Study) -> None:
-    ratios, counts = [study.ratio, *study.curve_ratios], [study.n_features, *study.curve_features]
-    check_fits_data(study.data, study.method, ratios, counts, study.needs_validation)
+    data = study.data
+    for ratio in (study.ratio, *study.curve_ratios):
+        check_split_sizes(data.labelled, ratio, validation=study.needs_validation)
+    check_size(study.method, data.rows, data.features, data.labels)
 
 
-def _grid_stages(study: Study) -> list[str]:
-    """Under validation alone, only the chosen points go on to the test rows."""
-    if not study.needs_validation:
-        return [TEST]
-    return [TEST, VALIDATION] if "oracle" in study.tunings else [VALIDATION]
+def _check_options(config: Mapping[str, Any]) -> None:
+    for key in ("datasets", "methods", "ratios"):
+        if not config[key]:
+            raise InputError(f"{key} is empty; give at least one.")
+    for ratio in config["ratios"] + config["curves"]["ratios"]:
+        check_ratio("each ratio", ratio)
+    if config["workers"] is not None:
+        check_count("workers", config["workers"])
+    for name in config["rerun"]:
+        if name not in config["methods"]:
+            raise unknown("method of this sweep, in rerun=,", name, config["methods"])
+    check_choice("tuning", config["tuning"], TUNINGS)
+    check_choice("backend", config["backend"], ("local", "dask"))
+    if (config["backend"] == "dask") != bool(config["scheduler"]):
+        raise InputError("backend=dask and scheduler=tcp://HOST:PORT must be given together.")
 
 
-def _job(
-    study: Study, key: tuple[int, int, str, float], counts: list[int], old: Outcome | None
-) -> Job:
-    point, repeat, stage, ratio = key
-    ranking = old.ranking if old and old.ranking and len(old.ranking) >= max(counts) else None
-    params = study.method.params | study.points[point]
-    return Job(study, params, ratio, repeat, stage, tuple(counts), ranking)
+def _sources(request: Request) -> list[Source]:
+    """`dataset.KEY=` is for the files that were listed by path or as `file`, or else for every data
+    set. `dataset.NAME.KEY=` is for one."""
+    originals = {entry: request.dataset_config(entry) for entry in request.config["datasets"]}
+    options = request.config["dataset"]
+    shared = {key: value for key, value in options.items() if not isinstance(value, dict)}
+    files = [entry for entry, own in originals.items() if entry == "file" or "listed" in own]
+    sources = []
+    for entry, original in originals.items():
+        given = dict(shared) if entry in files or not files else {}
+        if "file" in files and entry != "file":
+            given = {k: v for k, v in given.items() if k not in ("path", "name", "title")}
+        check_dataset_keys(given, original)
+        own = options.get(source_for(request, entry, original | given).name)
+        given |= own if isinstance(own, dict) else {}
+        check_dataset_keys(given, original)
+        sources.append(source_for(request, entry, original | given))
+    names = [source.name for source in sources]
+    for name in options.keys() - shared.keys() - set(names):
+        if not options[name].keys() & {"name"}:
+            raise unknown("data set of this sweep", name, names)
+    for name in (name for name in names if names.count(name) > 1):
+        raise InputError(
+            f"two data sets have the same name, {name}. Rename a file, or give it as "
+            "dataset=file with dataset.name=."
+        )
+    return sources
 
 
-def grid_jobs(results: Results) -> Iterator[Job]:
-    """Split by split, so that a worker can reuse what depends on the labels."""
-    study = results.study
-    for name in _grid_stages(study):
-        stage = results.stages[name]
-        for repeat, point in np.argwhere(~stage.done.T).tolist():
-            old = None
-            if stage.stored[point, repeat]:
-                old = results.store.trial(
-                    TrialKey(study.context(), study.point_keys[point], repeat, name)
-                )
-            yield _job(study, (point, repeat, name, study.ratio), [study.n_features], old)
+def _methods(request: Request) -> list[Method]:
+    config, typed = request.config, request.typed
+    configs = {name: request.method_config(name) for name in config["methods"]}
+    accepted = {name: parameter_names(name, own) for name, own in configs.items()}
+    shared = {key: value for key, value in config["grid"].items() if not isinstance(value, dict)}
+    parameters = {key for names in accepted.values() for key in names}
+    for key in config["grid"]:
+        if key in shared and key not in parameters:
+            raise unknown("grid parameter of the chosen methods", key, parameters)
+        if key not in shared and key not in configs:
+            request.method_config(key)  # an experiment may name one that is left out
+            if any(given.startswith(f"grid.{key}.") for given in typed):
+                note(f"grid.{key} has no effect, since methods= lacks it.")
 
-
-def _follow_up_settings(study: Study) -> dict[float, list[int]]:
-    """The feature counts at which the chosen points are scored, by ratio."""
-    settings = {ratio: [study.n_features] for ratio in study.curve_ratios if ratio != study.ratio}
-    if study.curve_features or TEST not in _grid_stages(study):
-        settings[study.ratio] = sorted({study.n_features, *study.curve_features})
-    return settings
-
-
-def _chosen_points(results: Results) -> list[int] | None:
-    if TEST in _grid_stages(results.study):
-        return results.curve_points()
-    return results.validated_points()
-
-
-def follow_up_jobs(results: Results) -> Iterator[Job]:
-    """The trials that wait for the grid: the chosen points' test runs, and the curves."""
-    study = results.study
-    settings = _follow_up_settings(study)
-    points = (_chosen_points(results) if settings else None) or []
-    for ratio, counts in settings.items():
-        for repeat, point in enumerate(points):
-            old = results.trial(point, repeat, ratio)
-            if missing := [count for count in counts if not old or count not in old.scores]:
-                yield _job(study, (point, repeat, TEST, ratio), missing, old)
-
-
-def tally(results: Results) -> Tally:
-    """Follow-ups count as left until the grid has decided which they are."""
-    study = results.study
-    stages = [results.stages[name].done for name in _grid_stages(study)]
-    follow_ups = len(_follow_up_settings(study)) * study.repeats
-    decided = stages[0].all()
-    waiting = sum(1 for _ in follow_up_jobs(results)) if decided else follow_ups
-    total = sum(done.size for done in stages) + follow_ups
-    return Tally(total, sum(int((~done).sum()) for done in stages) + waiting)
+    methods = []
+    for name, own in configs.items():
+        axes = dict(config["grid"].get(name, {}))
+        for key in (key for key in shared if key in accepted[name]):
+            if key not in axes or (f"grid.{key}" in typed and f"grid.{name}.{key}" not in typed):
+                axes[key] = shared[key]
+        axes |= request.grids.get(name, {})
+        method = describe_method(name, own | {"grid": (own.get("grid") or {}) | axes})
+        if config["tuning"] == "none":
+            fixed = {key: method.grid[key] for key in axes if len(method.grid[key]) == 1}
+            for key in axes.keys() - fixed.keys():
+                if {f"grid.{key}", f"grid.{name}.{key}"} & typed or name in request.grids:
+                    note(f"tuning=none searches nothing, so {key} has its default.")
+            method = replace(method, grid=fixed)
+        methods.append(method)
+    return methods

@@ -1,12 +1,14 @@
 """A study's stored trials as arrays, and the choice of parameters made from them."""
 
+import json
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from accessmfs.evaluation.names import METRICS, direction, leading_metric
 from accessmfs.experiment.store import Store, TrialKey
-from accessmfs.experiment.study import TEST, VALIDATION, Outcome, Study
+from accessmfs.experiment.study import TEST, VALIDATION, Outcome, Study, canonical
 from accessmfs.numerics.arrays import Array
 
 
@@ -50,9 +52,24 @@ class Results:
     def __init__(self, store: Store, study: Study) -> None:
         self.store, self.study = store, study
         rows = store.rows(study.context(), study.point_keys, study.n_features)
+        if study.method.per_count:
+            rows = self._with_uncounted(rows)
+        if study.data.labels == 1:  # version 0.1.0 stored a one-error, which one label cannot have
+            rows = [(*row[:7], *_without_one_error(row[7:], None)) for row in rows]
         self.rows = [row for row in rows if row[1] < study.repeats]
         self.stages = {stage: self._stage(stage) for stage in (TEST, VALIDATION)}
         self.test, self.validation = self.stages.values()
+
+    def _with_uncounted(self, rows: list[Any]) -> list[Any]:
+        study, own = self.study, {row[:3] for row in rows}
+        context = canonical(study.uncounted_context())
+        older = self.store.rows(context, study.point_keys, study.n_features)
+        return rows + [
+            row
+            for row in older
+            if row[:3] not in own
+            and self.stored(row[0], row[1], row[2], study.ratio, study.n_features)
+        ]
 
     def _stage(self, name: str) -> Stage:
         shape = (len(self.study.points), self.study.repeats)
@@ -95,6 +112,42 @@ class Results:
         choice = self.choose(self.study.tunings[0], "AP")
         return choice.points if choice and choice.complete else None
 
+    def stored(
+        self, point: int, repeat: int, stage: str, ratio: float | None, count: int
+    ) -> Outcome | None:
+        """The trial whose ranking holds for this feature count."""
+        study = self.study
+        key = TrialKey(study.context(ratio, count), study.point_keys[point], repeat, stage)
+        if (found := self.store.trial(key)) or not study.method.per_count:
+            return found
+        # Version 0.1.0 kept no count in the key. A trial scored at just one was fitted for it.
+        found = self.store.trial(key._replace(context=canonical(study.uncounted_context(ratio))))
+        return found if found and set(found.scores) == {count} else None
+
     def trial(self, point: int, repeat: int, ratio: float | None = None) -> Outcome | None:
-        key = TrialKey(self.study.context(ratio), self.study.point_keys[point], repeat, TEST)
-        return self.store.trial(key)
+        """The test trial, with its scores at every feature count that the store has."""
+        study = self.study
+        found = self.stored(point, repeat, TEST, ratio, study.n_features)
+        if found and study.method.per_count:
+            for count in {c["n_features"] for c in self._contexts if "n_features" in c}:
+                if other := self.stored(point, repeat, TEST, ratio, count):
+                    found.scores |= other.scores
+            found.scores = dict(sorted(found.scores.items()))
+        if found and study.data.labels == 1:
+            found.scores = {n: _without_one_error(v, np.nan) for n, v in found.scores.items()}
+        return found
+
+    def stored_ratios(self) -> list[float]:
+        """Every ratio that this method has trials at, whichever sweep asked for them."""
+        return sorted({context["ratio"] for context in self._contexts})
+
+    @cached_property
+    def _contexts(self) -> list[dict[str, Any]]:
+        """Those that differ from the study's in ratio and count alone."""
+        own, free = json.loads(self.study.context()), {"ratio": None, "n_features": None}
+        found = map(json.loads, self.store.contexts(own["data"], json.dumps(own["method"])))
+        return [context for context in found if context | free == own | free]
+
+
+def _without_one_error(scores: Any, blank: Any) -> list[Any]:
+    return [blank if name == "OE" else value for name, value in zip(METRICS, scores, strict=True)]

@@ -2,13 +2,15 @@
 
 import itertools
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from accessmfs.data.sources import DataInfo
 
 TEST, VALIDATION = "test", "validation"  # the stages: which rows a trial is scored on
+PER_COUNT = "/count"  # ends the version of a method whose ranking depends on the feature count
+_RERUN = "~"  # in a version, comes before the number of a rerun
 TUNINGS = ("oracle", "validation", "both", "none")
 TUNING_MEANINGS = {
     "oracle": "each metric's best grid point on the test rows, as in the paper; optimistic",
@@ -40,11 +42,32 @@ class Method:
     name: str
     title: str
     target: str  # the class, as a dotted path
-    version: str
+    version: str  # of its code, then of any rerun, then PER_COUNT if it applies
     status: str
     caveat: str
     params: dict[str, Any]
     grid: dict[str, list[Any]]
+    # For running it, and so never stored: the class, if a worker could not import it, and the
+    # arguments that `params` leaves out or spells differently.
+    shipment: Any = field(default=None, compare=False, repr=False)
+    unkeyed: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def per_count(self) -> bool:
+        """Whether each feature count needs a fit, and so a trial, of its own."""
+        return self.version.endswith(PER_COUNT)
+
+    @property
+    def code_version(self) -> str:
+        return self.version.removesuffix(PER_COUNT).partition(_RERUN)[0]
+
+    @property
+    def is_rerun(self) -> bool:
+        return _RERUN in self.version
+
+    def rerun_as(self, number: int) -> "Method":
+        ending = PER_COUNT if self.per_count else ""
+        return replace(self, version=f"{self.code_version}{_RERUN}{number}{ending}")
 
     @cached_property
     def points(self) -> list[dict[str, Any]]:
@@ -99,18 +122,23 @@ class Study:
     def needs_validation(self) -> bool:
         return "validation" in self.tunings and len(self.points) > 1
 
-    def context(self, ratio: float | None = None) -> str:
+    def context(self, ratio: float | None = None, count: int | None = None) -> str:
         """The part of a trial's key that a whole grid shares; the rest is point, repeat, stage."""
-        shared = {
+        counted = {"n_features": count or self.n_features} if self.method.per_count else {}
+        return canonical(self.uncounted_context(ratio) | counted)
+
+    def uncounted_context(self, ratio: float | None = None) -> dict[str, Any]:
+        return asdict(self.protocol) | {
             "data": self.data.checksum,
             "method": self.method.target,
-            "version": self.method.version,
+            "version": self.method.version.removesuffix(PER_COUNT),
             "ratio": self.ratio if ratio is None else ratio,
         }
-        return canonical(asdict(self.protocol) | shared)
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self))
+        fields = asdict(replace(self, method=replace(self.method, shipment=None, unkeyed={})))
+        del fields["method"]["shipment"], fields["method"]["unkeyed"]
+        return json.dumps(fields)
 
     @classmethod
     def from_json(cls, text: str) -> "Study":

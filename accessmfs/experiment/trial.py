@@ -31,6 +31,7 @@ class Fit(NamedTuple):
     objective: list[float]
     rounds: int | None
     seconds: float
+    ranked: int  # a greedy selector stops early, and the rest of `order` is not its ranking
 
 
 class Workbench:
@@ -78,9 +79,8 @@ class Workbench:
         )
         objective = np.ravel(getattr(selector, "objective_", [])).tolist()
         rounds = getattr(selector, "n_iter_", None)
-        return Fit(
-            np.asarray(order), scores, objective, None if rounds is None else int(rounds), seconds
-        )
+        rounds, ranked = None if rounds is None else int(rounds), getattr(selector, "n_ranked_", d)
+        return Fit(np.asarray(order), scores, objective, rounds, seconds, int(ranked))
 
     def score(self, columns: Array, split: Split) -> dict[str, float]:
         """Train on the labelled rows with these features, and score the held-out rows."""
@@ -116,9 +116,14 @@ class Workbench:
         order = job.ranking
         if order is None:
             seed = self.seeds(job.ratio, job.repeat)["selector"]
+            started = time.process_time()
             fit = self.fit(method, job.params, split, max(job.counts), seed)
-            outcome.ranking = order = fit.order[: max(KEPT_RANKS, *job.counts)].tolist()
-            outcome.seconds, outcome.rounds = round(fit.seconds, 4), fit.rounds
+            # Waiting for a shared core is no cost of the method. A user's may wait for a GPU.
+            busy = fit.seconds if method.status == "user" else time.process_time() - started
+            kept = max(job.counts) if method.per_count else max(KEPT_RANKS, *job.counts)
+            order = fit.order[:kept].tolist()
+            outcome.ranking = order[: fit.ranked]
+            outcome.seconds, outcome.rounds = round(min(fit.seconds, busy), 4), fit.rounds
             outcome.objective = [float(f"{value:.7g}") for value in fit.objective]
         metrics = None
         for count in job.counts:

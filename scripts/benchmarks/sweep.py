@@ -13,10 +13,10 @@ import numpy as np
 
 from accessmfs.cli.config import parse_settings
 from accessmfs.cli.entry import main
-from accessmfs.cli.sweep_plan import build_plan
-from accessmfs.config.loading import load_config
 from accessmfs.experiment import worker
-from accessmfs.experiment.plan import grid_jobs
+from accessmfs.experiment.jobs import grid_jobs
+from accessmfs.experiment.plan import build_plan
+from accessmfs.experiment.request import Request
 from accessmfs.experiment.results import Results
 from accessmfs.experiment.store import TrialKey
 from accessmfs.experiment.study import Job, Outcome, canonical
@@ -72,10 +72,10 @@ def workers() -> Rows:
 
 def _fill(arguments: list[str], folder: Path) -> int:
     """Random stand-ins for finished trials, of the real size: only the bookkeeping is timed."""
-    plan = build_plan(load_config("sweep", parse_settings(arguments), None), None)
+    plan = build_plan(Request(None, "").compose("sweep", parse_settings(arguments)))
     rng, count = np.random.RandomState(0), 0
     with locked_store(folder) as store, store.transaction():
-        for study in plan.studies:
+        for study in (study for studies in plan.values() for study in studies):
             ranking = rng.permutation(study.data.features)[:1000].tolist()
             for job in list(grid_jobs(Results(store, study))):
                 outcome = Outcome({150: rng.rand(7).tolist()}, ranking, [1.0] * 8, 0.3, 8)

@@ -1,9 +1,9 @@
 """A sweep's two CSV files: every trial, and the best settings."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from accessmfs.evaluation.names import METRICS
 from accessmfs.experiment.results import Results
@@ -11,7 +11,10 @@ from accessmfs.experiment.store import Store
 from accessmfs.experiment.study import VALIDATION, Study
 from accessmfs.files import write_csv
 
-_TRIAL_COLUMNS = (
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+TRIAL_COLUMNS = (
     *("dataset", "method", "method_status", "ratio", "n_features", "tuning"),
     *("params", "repeat", "stage", *METRICS, "seconds", "rounds", "error"),
 )
@@ -31,6 +34,14 @@ class Best(NamedTuple):
     grid_size: int
     complete: bool
     method_status: str
+
+
+def frame(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> "DataFrame":
+    import pandas as pd
+
+    table = pd.DataFrame(list(rows), columns=list(columns))
+    numbers = table.columns.intersection([*METRICS, "mean", "std", "seconds", "rounds"])
+    return table.astype(dict.fromkeys(numbers, float))
 
 
 def _used_features(study: Study) -> int:
@@ -53,7 +64,7 @@ def _best_rows(results: Results) -> Iterator[Best]:
             yield Best(*names, *found, *sizes, *state)
 
 
-def _trial_rows(results: Results) -> Iterator[tuple]:
+def trial_rows(results: Results) -> Iterator[tuple]:
     study = results.study
     names = (study.data.name, study.method.name, study.method.status)
     shared = (*names, study.ratio, _used_features(study), study.tuning)
@@ -70,12 +81,12 @@ def write_summaries(store: Store, studies: Sequence[Study], folder: Path) -> lis
     """One study is in memory at a time."""
     best: list[Best] = []
 
-    def trial_rows() -> Iterator[tuple]:
+    def every_trial() -> Iterator[tuple]:
         for study in studies:
             results = Results(store, study)
             best.extend(_best_rows(results))
-            yield from _trial_rows(results)
+            yield from trial_rows(results)
 
-    write_csv(folder / "trials.csv", _TRIAL_COLUMNS, trial_rows())
+    write_csv(folder / "trials.csv", TRIAL_COLUMNS, every_trial())
     write_csv(folder / "best.csv", Best._fields, best)
     return best

@@ -1,0 +1,4 @@
+_target_: first_few.FirstFew
+title: First few
+grid:
+  power: [1, 2]
