@@ -151,7 +151,7 @@ class Run:
             return
         with Store(None) as store:
             for study in reversed(self.studies):  # the longest ranking first, for the others to use
-                backend = local_backend(self.request.config["workers"], [self.method])
+                backend = local_backend(self.request.config["workers"])
                 jobs = tally(Results(store, study)).jobs
                 result.failures += run_plan({self.source: [study]}, store, backend, jobs)
                 result._tuned += _chosen(Results(store, study))

@@ -154,11 +154,10 @@ def _run(
         if left:
             store.add_run(provenance(request.command) | ({"rerun": reruns} if reruns else {}))
     if left:
-        methods = [study.method for own in plan.values() for study in own]
         if config["backend"] == "dask":
-            backend = dask_backend(config["scheduler"], methods)
+            backend = dask_backend(config["scheduler"])
         else:
-            backend = local_backend(config["workers"], methods)
+            backend = local_backend(config["workers"])
         result.failures = run_plan(plan, store, backend, jobs)
     with store.transaction():  # until a rerun is whole, reports show the results from before it
         for study in studies:
