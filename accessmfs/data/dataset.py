@@ -4,11 +4,10 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array, Matrix, to_csr
 
 UNLABELLED = -1
@@ -72,10 +71,3 @@ def content_checksum(data: Dataset) -> str:
             digest.update(part.astype(kind).tobytes())
     digest.update(np.ascontiguousarray(data.Y, np.int8).tobytes())
     return digest.hexdigest()
-
-
-def refuse_missing_labels(y: Any) -> None:
-    """pandas reads an unlabelled row as NaN, and scikit-learn's error would not say what to do."""
-    values = np.asarray(y)
-    if values.dtype.kind == "f" and np.isnan(values).any():
-        raise InputError("Y contains NaN. Mark an unlabelled row with -1, as in Y.fillna(-1).")

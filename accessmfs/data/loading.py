@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from omegaconf import OmegaConf
 
@@ -12,18 +12,22 @@ from accessmfs.data.sources import Source
 from accessmfs.errors import InputError, unknown
 from accessmfs.files import CONFIG_DIR
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 def load_dataset(
-    source: str | os.PathLike,
+    source: "str | os.PathLike | DataFrame",
     labels: Any = None,
     *,
     data_dir: str | os.PathLike | None = None,
     **options: Any,
 ) -> Dataset:
-    """Load a named data set, such as "enron", or an ARFF, CSV, TSV, MATLAB or LIBSVM file.
+    """Load a named data set such as "enron", a file, standard input ("-") or a DataFrame.
 
-    `labels` says which columns of a file are labels: a count (6 for the first six, -6 for the
-    last six), a list of names, a glob, or the path of a MULAN XML file. `options` are the
+    A file is CSV, TSV, xlsx, Parquet, ARFF, MATLAB or LIBSVM. `labels` says which columns are
+    labels: a count (6 for the first six, -6 for the last six), names, a glob, or the path of a
+    MULAN XML file. It may also be a file or DataFrame that holds the labels. `options` are the
     reading options in docs/your-data.md. Named sets are looked for in `data_dir`, then
     $ACCESSMFS_DATA, then the user's cache, into which a missing one is downloaded.
     """

@@ -33,16 +33,30 @@ def is_replaceable(path: Path) -> bool:
 
 
 def write_dataset(data: Dataset, path: Path) -> None:
-    """Features come first and labels last. An unlabelled row has ? for every label."""
+    """Features come first and labels last. An unknown label is ?. A kept key leads."""
     label_list = files_written(path)[1:]
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
         if label_list:
             stream.writelines(f"{line}\n" for line in _arff_lines(data))
         else:
             delimiter = "\t" if path.suffix.lower() == ".tsv" else ","
-            write_rows(stream, data.feature_names + data.label_names, _dense_rows(data), delimiter)
+            write_rows(stream, *_header_and_rows(data), delimiter)
     for xml in label_list:
         write_text(xml, "\n".join(_xml_lines(data)) + "\n")
+
+
+def _header_and_rows(data: Dataset) -> tuple[list[str], Iterator[list[Any]]]:
+    if not (data.identifier and data.keep_identifier):
+        return data.feature_names + data.label_names, _dense_rows(data)
+    name, keys = data.identifier
+    if name in data.feature_names:  # a numeric key that is a feature too is written once
+        data = data.with_features([i for i, own in enumerate(data.feature_names) if own != name])
+    rows = ([key, *row] for key, row in zip(keys, _dense_rows(data), strict=True))
+    return [name, *data.feature_names, *data.label_names], rows
+
+
+def _quoted(text: str) -> str:
+    return f"'{text.translate(_ESCAPES)}'"
 
 
 def _number(value: float) -> int | float:
@@ -61,17 +75,24 @@ def _dense_rows(data: Dataset) -> Iterator[list[Any]]:
 
 def _arff_lines(data: Dataset) -> Iterator[str]:
     yield f"{_RELATION} -C -{len(data.label_names)}'\n"
-    yield from (f"@attribute '{name.translate(_ESCAPES)}' numeric" for name in data.feature_names)
-    yield from (f"@attribute '{name.translate(_ESCAPES)}' {{0,1}}" for name in data.label_names)
+    keys: list[str] = []
+    if data.identifier and data.keep_identifier and data.identifier.name not in data.feature_names:
+        keys = list(map(_quoted, data.identifier.values))
+        yield f"@attribute {_quoted(data.identifier.name)} string"
+    yield from (f"@attribute {_quoted(name)} numeric" for name in data.feature_names)
+    yield from (f"@attribute {_quoted(name)} {{0,1}}" for name in data.label_names)
     yield "\n@data"
     if not sparse.issparse(data.X):
-        yield from (",".join(map(str, row)) for row in _dense_rows(data))
+        for row, values in enumerate(_dense_rows(data)):
+            yield ",".join(map(str, keys[row : row + 1] + values))
         return
-    X = to_csr(data.X)
+    X, first = to_csr(data.X), int(bool(keys))
     for row in range(X.shape[0]):
         span = slice(*X.indptr[row : row + 2])
-        cells = [*zip(X.indices[span].tolist(), map(_number, X.data[span].tolist()), strict=True)]
-        cells += enumerate(_labels(data, row), X.shape[1])
+        columns = (X.indices[span] + first).tolist()
+        cells: list[tuple[int, Any]] = [*enumerate(keys[row : row + 1])]
+        cells += zip(columns, map(_number, X.data[span].tolist()), strict=True)
+        cells += enumerate(_labels(data, row), first + X.shape[1])
         yield "{" + ",".join(f"{index} {value}" for index, value in cells if value) + "}"
 
 

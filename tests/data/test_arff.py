@@ -60,7 +60,6 @@ def test_dialects_are_read_as_weka_reads_them(load, text):
         ("0,1,0,many", 'column "b" has "many"'),
         ("0,2,0,1", 'column "y2" has "2"'),
         ("0,1,inf,1", 'column "a" is infinite'),
-        ("?,1,0,1", 'the label "y1" is missing'),
     ],
 )
 def test_a_bad_row_is_named_by_its_line(load, row, message):
@@ -122,7 +121,7 @@ def test_a_train_and_test_pair_in_one_archive(load):
 def test_a_test_file_follows_the_train_file(load):
     Path("b.arff").write_text(arff(HEADER, "0,1,0,3"))
     assert_holds(load("a.arff", arff(HEADER, "1,0,0.5,2"), test="b.arff"), X, Y)
-    with pytest.raises(InputError, match='has "b" in place of "c"'):
+    with pytest.raises(InputError, match='lacks "c"'):
         load("a.arff", CLEAN.replace(" b ", " c "), test="b.arff")
 
 

@@ -174,5 +174,5 @@ def test_doubtful_features_are_pointed_out(load):
     assert not load("toy.csv", CLEAN, -2).notes
     assert not has_note(load("toy.csv", CLEAN, -1, drop="a"), "used as a feature")
     assert has_note(load("toy.csv", "id,y\n7,0\n7,1\n8,1\n", -1), 'like identifiers: "id"')
-    with pytest.raises(InputError, match=r"try 'labels=\[a,b\]'"):
+    with pytest.raises(InputError, match=r'try "labels=\[a,b\]"'):
         load("toy.csv", "x,a,b,z\n2,0,1,3\n4,1,1,5\n", -2)

@@ -104,11 +104,7 @@ def test_missing_labels_mark_unlabelled_rows_and_zeros_do_not(load):
 
 @pytest.mark.parametrize(
     ("rows", "message"),
-    [
-        ("1.5,0,1\n2.5,1,", 'row 2 .*"b" is missing, but others'),
-        ("1.5,?,?\n2.5,,", "no row is labelled"),
-        ("1.5,0,1\n2.5,-1,-1", "0/1 or -1/\\+1, not both"),
-    ],
+    [("1.5,?,?\n2.5,,", "no row is labelled"), ("1.5,0,1\n2.5,-1,-1", "0/1 or -1/\\+1, not both")],
 )
 def test_label_values_that_cannot_be_used(load, rows, message):
     with pytest.raises(InputError, match=message):

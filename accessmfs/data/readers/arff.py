@@ -99,6 +99,7 @@ def read_arff(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     width = len(header.names)
     parser, converters = _RowParser(width), _converters(header)
     values, columns, starts, numbers = array("d"), array("i"), array("q", [0]), array("q")
+    texts: dict[int, list[str]] = {index: [] for index in header.free_text}
     any_sparse = False
     for number, line in lines:
         try:
@@ -116,6 +117,9 @@ def read_arff(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
         except _RowError as error:
             where = f"{raw.name}, row {len(numbers) + 1} (line {number})"
             raise InputError(f"{where}: {error}.") from None
+        for index, column in texts.items():
+            text = cells.get(index, "") if isinstance(cells, dict) else cells[index]
+            column.append("?" if text is None else text)
         starts.append(len(values))
         numbers.append(number)
     if parser.saw_weights:
@@ -130,4 +134,7 @@ def read_arff(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
         free_text=header.free_text,
         lines=numbers,
         relation=header.relation,
+        label_columns=sorted(header.hierarchies) or None,
+        hierarchies=header.hierarchies,
+        written=texts.get,
     )

@@ -20,6 +20,7 @@ class Header:
     names: list[str] = field(default_factory=list)
     levels: dict[int, list[str]] = field(default_factory=dict)
     free_text: set[int] = field(default_factory=set)
+    hierarchies: dict[int, list[str]] = field(default_factory=dict)
 
 
 def tokens(line: str) -> list[str]:
@@ -54,12 +55,27 @@ def read_header(lines: Iterator[tuple[int, str]], source: str, options: ReadOpti
     raise InputError(f"{source} has no @data line. It may be cut short, or not be ARFF.")
 
 
+def _is_from_clus(words: list[str]) -> bool:
+    """Clus adds the types `key` and `hierarchical a,a/b`. Both may also be words of a name."""
+    kind = [word.lower() for word in words[1:]]
+    if kind[:1] != ["hierarchical"]:
+        return kind == ["key"]
+    is_wekas = "{" in kind or (kind[-1] in (*_NUMERIC, *_TEXT) and "/" not in "".join(kind))
+    return len(kind) > 1 and not is_wekas
+
+
 def _add_attribute(header: Header, words: list[str]) -> bool:
     """False if the declaration makes no sense. An unquoted name may hold spaces."""
+    index = len(header.names)
+    if _is_from_clus(words):
+        header.names.append(tidy_name(unquote(words[0])))
+        header.free_text.add(index)
+        if words[2:]:
+            header.hierarchies[index] = list(map(unquote, words[2:]))
+        return True
     starts = (i for i, word in enumerate(words) if i and word.lower() in ("{", *_NUMERIC, *_TEXT))
     if (at := next(starts, None)) is None:
         return False
-    index = len(header.names)
     if words[at] == "{":
         if words[-1] != "}" or len(words) == at + 2:
             return False

@@ -11,12 +11,14 @@ from typing import NamedTuple
 from accessmfs.data.readers.numbers import MISSING_NUMBERS, parse_number
 from accessmfs.data.readers.options import ReadOptions
 from accessmfs.data.readers.raw import lines_of
-from accessmfs.data.readers.table import TRUTH
+from accessmfs.data.readers.table import MARKS, TRUTH
 from accessmfs.errors import InputError
 
 Row = tuple[int, list[str]]  # a line number and the cells that start there
 _DELIMITERS = "\t;|,"  # the comma last: with decimal commas, it also splits lines evenly
-_SAMPLE_ROWS = 60
+SAMPLE_ROWS = 60
+WHOLE_LINES = "\x1f"  # a delimiter that the text never holds
+_QUOTED_LINE = re.compile(r'^"((?:[^"\n]|"")*)" *$', re.MULTILINE)
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -25,10 +27,13 @@ class Layout(NamedTuple):
     first_line: int  # of the data
     width: int
     names: list[str] | None
+    header_line: int = 0  # its last, if a name holds a line break
 
 
-def rows_of(text: str, delimiter: str, first_line: int, source: str) -> Iterator[Row]:
-    """The rows that have something in them."""
+def rows_of(
+    text: str, delimiter: str, first_line: int, source: str, *, blank: bool = False
+) -> Iterator[Row]:
+    """The rows that have something in them; with `blank`, the others too."""
     lines: Iterator[str] = islice(lines_of(text), first_line - 1, None)
     # Spaces after a closing quote are harmless, but the strict parser refuses them.
     spaces = re.compile(f'(?<=[^"]") +(?={re.escape(delimiter)}|$)')
@@ -43,7 +48,7 @@ def rows_of(text: str, delimiter: str, first_line: int, source: str) -> Iterator
     )
     try:
         for cells in reader:
-            if any(cell.strip() for cell in cells):
+            if blank or any(cell.strip() for cell in cells):
                 yield number, cells
             number = first_line + reader.line_num
     except csv.Error as error:
@@ -53,18 +58,57 @@ def rows_of(text: str, delimiter: str, first_line: int, source: str) -> Iterator
         ) from None
 
 
-def find_layout(text: str, source: str, options: ReadOptions, notes: list[str]) -> Layout:
+def without_line_quotes(text: str, notes: list[str]) -> str:
+    """A spreadsheet that held each line in one cell saves each line in quotes."""
+    sample = list(islice(filter(str.strip, lines_of(text)), SAMPLE_ROWS))
+    if len(sample) < 2 or not all(map(_QUOTED_LINE.match, sample[1:])):
+        return text
+    notes.append("each whole line is in quotes, which are ignored.")
+    return _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
+
+
+def find_layout(
+    text: str, source: str, options: ReadOptions, notes: list[str], *, of_labels: bool = False
+) -> Layout:
+    """A file `of_labels` may have one column, with any separator between its tags."""
     start, delimiter = 1 + (options.skip_rows or 0), options.delimiter
     if hint := _EXCEL_HINT.match(text):
         start, delimiter = max(start, 2), delimiter or hint[1]
     delimiter = delimiter or _guess_delimiter(text, start)
-    sample = list(islice(rows_of(text, delimiter, start, source), _SAMPLE_ROWS))
+    if of_labels and _is_ragged(text, delimiter, start):
+        delimiter = WHOLE_LINES
+    sample = list(islice(rows_of(text, delimiter, start, source), SAMPLE_ROWS))
+    if sample and _usual_width(sample) < 2 and not of_labels:
+        raise InputError(f"{source} seems to have one column. Name its separator with delimiter=.")
+    return layout_of(sample, delimiter, source, options, notes)
+
+
+def _is_ragged(text: str, delimiter: str, start: int) -> bool:
+    """Lines of tags differ in length, or are lists, or are words with spaces between them."""
+    rows: list[list[str]] = []
+    with suppress(InputError):
+        rows.extend(cells for _, cells in islice(rows_of(text, delimiter, start, ""), SAMPLE_ROWS))
+    if not rows or rows[-1][0].startswith(("[", "(", "{")):
+        return True
+    kinds = {_kind(cell) for cells in rows for cell in cells}
+    if delimiter == " " and kinds == {"text"}:
+        return True
+    width = _usual_width(list(enumerate(rows)))
+    body = rows[[len(cells) for cells in rows].index(width) :]
+    if all(cell.strip().casefold() in TRUTH for cells in body[1:] for cell in cells[1:] if cell):
+        return width < 2  # a table of 0 and 1, in which a short row is a mistake
+    has_title = len(body) < len(rows) and "number" not in kinds
+    return width < 2 or has_title or sum(len(cells) != width for cells in body) > len(body) / 20
+
+
+def layout_of(
+    sample: list[Row], delimiter: str, source: str, options: ReadOptions, notes: list[str]
+) -> Layout:
+    """From the first rows that have something in them."""
     if not sample:
         raise InputError(f"{source} has no rows.")
     width = _usual_width(sample)
-    if width < 2:
-        raise InputError(f"{source} seems to have one column. Name its separator with delimiter=.")
-    while options.skip_rows is None and len(sample) > 1 and _is_title(sample, width):
+    while options.skip_rows is None and width > 1 and len(sample) > 1 and _is_title(sample, width):
         notes.append(f"line {sample.pop(0)[0]} is skipped as a title; skip_rows= overrides that.")
     number, first = sample[0]
     has_header = _has_header(sample, source) if options.header is None else options.header
@@ -81,7 +125,7 @@ def find_layout(text: str, source: str, options: ReadOptions, notes: list[str]) 
         if any(_kind(cells[0]) != "text" and not cells[0].isdigit() for _, cells in sample[1:]):
             raise InputError(f"{source}, line {number}: {len(names)} names for {width} columns.")
         names.insert(0, "")  # R leaves the column of row names unnamed
-    return Layout(delimiter, sample[1][0], len(names), names)
+    return Layout(delimiter, sample[1][0], len(names), names, number + "".join(first).count("\n"))
 
 
 def _usual_width(sample: list[Row]) -> int:
@@ -93,7 +137,7 @@ def _guess_delimiter(text: str, start: int) -> str:
     def evenness(delimiter: str) -> float:
         sample: list[Row] = []
         with suppress(InputError):  # it is reported if this delimiter wins
-            sample.extend(islice(rows_of(text, delimiter, start, ""), _SAMPLE_ROWS))
+            sample.extend(islice(rows_of(text, delimiter, start, ""), SAMPLE_ROWS))
         if not sample or (width := _usual_width(sample)) < 2:
             return 0
         share = sum(len(cells) == width for _, cells in sample) / len(sample)
@@ -116,7 +160,7 @@ def _is_title(sample: list[Row], width: int) -> bool:
     """A line of words above the table, much shorter than its rows."""
     cells = sample[0][1]
     filled = [cell for cell in cells if cell.strip()]
-    if _kind(filled[0]) != "text":
+    if _kind(filled[0]) != "text" or filled[0].strip().casefold() in MARKS:
         return False
     if len(filled) == 1 and (width > 2 or len(cells) < width):
         return True

@@ -1,50 +1,28 @@
-"""Reading a data file of any supported format."""
+"""Reading a data file of any supported format, standard input, or a DataFrame."""
 
 import os
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import reduce
-from pathlib import Path, PurePosixPath
+from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 from accessmfs.data.dataset import Dataset
-from accessmfs.data.readers.arff import read_arff
-from accessmfs.data.readers.columns import feature_matrix
-from accessmfs.data.readers.delimited import read_delimited
-from accessmfs.data.readers.labels import choose_labels, label_matrix, note_forgotten_labels
-from accessmfs.data.readers.libsvm import read_libsvm
-from accessmfs.data.readers.matlab import read_mat
+from accessmfs.data.outliers import wild_values
+from accessmfs.data.readers.appending import append_rows, matched
+from accessmfs.data.readers.columns import Features, feature_matrix
+from accessmfs.data.readers.formats import open_source, read_tables
+from accessmfs.data.readers.frames import is_frame
+from accessmfs.data.readers.label_file import join_labels, names_a_label_file
+from accessmfs.data.readers.label_values import label_matrix, note_label_gaps
+from accessmfs.data.readers.labels import choose_labels, note_forgotten_labels
 from accessmfs.data.readers.options import ReadOptions
-from accessmfs.data.readers.raw import RawFile, read_raw, stems
-from accessmfs.data.readers.table import Table, append_rows, unique_names
+from accessmfs.data.readers.raw import RawFile, is_standard_input, printable, read_raw, stems
+from accessmfs.data.readers.table import Table, listing, unique_names
 from accessmfs.errors import InputError
 
-_READERS = {"arff": read_arff, "csv": read_delimited, "tsv": read_delimited, "mat": read_mat}
-_SUFFIXES = {".arff": "arff", ".csv": "csv", ".tsv": "tsv", ".mat": "mat"}
-_SUFFIXES |= {".svm": "libsvm", ".libsvm": "libsvm", ".svmlight": "libsvm"}
-_UNREADABLE = {
-    **dict.fromkeys((".xls", ".xlsx", ".ods"), "is a spreadsheet. Save the sheet as CSV"),
-    **dict.fromkeys(
-        (".pkl", ".pickle", ".npy", ".npz"), "is not read, nor unpickled. Save it as CSV"
-    ),
-    ".xml": "lists labels. Name the data file; the XML beside it is found",
-}
-
-
-def _format(raw: RawFile) -> str:
-    suffix = PurePosixPath(raw.name).suffix.lower()
-    if suffix in _UNREADABLE:
-        raise InputError(f"{raw.name} {_UNREADABLE[suffix]}.")
-    start = raw.content[: 2**16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    if re.search(rb"(?im)^[ \t]*@(relation|attribute)[ \t]", start) and suffix != ".mat":
-        return "arff"
-    if suffix in _SUFFIXES:
-        return _SUFFIXES[suffix]
-    if start.startswith(b"MATLAB"):
-        return "mat"
-    is_libsvm = re.search(rb"(?m)^[\d,? ]{0,999}(?<![^\s])\d+:[-+.\deE]+(\s\d+:|\s*$)", start)
-    return "libsvm" if is_libsvm else "csv"
+_WILD_NOTES = 5
 
 
 def label_files_beside(path: Path) -> list[Path]:
@@ -57,42 +35,101 @@ def label_files_beside(path: Path) -> list[Path]:
     return [other for other in found if other]
 
 
-def _label_files(path: Path, raw: RawFile, options: ReadOptions) -> Iterator[RawFile]:
+def input_files(source: str | os.PathLike, options: Mapping[str, Any]) -> list[Path]:
+    """The files on disk that `read_file` may read: the data, test=, labels= and XML beside it."""
+    named = [source, options.get("test"), options.get("labels")]
+    paths = [
+        Path(os.path.expanduser(name))
+        for name in named
+        if isinstance(name, str | os.PathLike) and not is_standard_input(name)
+    ]
+    beside = [] if is_standard_input(source) else label_files_beside(paths[0])
+    return list(dict.fromkeys(path for path in paths + beside if os.path.isfile(path)))
+
+
+def _xml_files(source: Any, raw: RawFile, options: ReadOptions) -> Iterator[RawFile]:
     own = stems(raw.name)
     yield from (x for x in raw.label_files if stems(x.name)[0] in own or len(raw.label_files) == 1)
-    for other in label_files_beside(path):
-        yield read_raw(other, options)[0]
+    if not is_frame(source) and not is_standard_input(source):
+        for other in label_files_beside(Path(source).expanduser()):
+            yield read_raw(other, options)[0]
 
 
-def _read_table(files: list[RawFile], options: ReadOptions, notes: list[str]) -> Table:
-    for raw in files:
-        if not raw.content.strip():
-            raise InputError(f"{raw.name} is empty.")
-    if (options.format or _format(files[0])) == "libsvm":
-        return read_libsvm(files, options, notes)
-    if options.format == "tsv":
-        options = replace(options, delimiter=options.delimiter or "\t")
-    reader = _READERS[options.format or _format(files[0])]
-    return reduce(append_rows, (reader(raw, options, notes) for raw in files))
+def _aligned_by_index(source: Any, options: ReadOptions) -> tuple[Any, ReadOptions]:
+    """Two DataFrames whose indexes differ are joined on them, unless they share a better key."""
+    labels = options.labels
+    differ = is_frame(source) and is_frame(labels) and not source.index.equals(labels.index)
+    if differ and options.key is None and source.index.names == labels.index.names == [None]:
+        source, labels = source.rename_axis("index"), labels.rename_axis("index")
+    return source, replace(options, labels=labels)
 
 
-def read_file(path: str | os.PathLike, **given: Any) -> Dataset:
-    options, path = ReadOptions.checked(given), Path(path).expanduser()
-    files = read_raw(path, options)
+def _how_chosen(table: Table, labels: list[int], options: ReadOptions) -> str:
+    given = options.labels
+    if isinstance(given, Integral) or (given is None and table.label_columns and len(labels) == 1):
+        return "counted"
+    is_xml = isinstance(given, os.PathLike) or str(given).lower().endswith(".xml")
+    return "declared" if given is None or is_xml else "named"
+
+
+def _note_wild_values(table: Table, features: Features, notes: list[str]) -> None:
+    found = list(wild_values(features.X))
+    for wild in found[:_WILD_NOTES]:
+        more = f" ({wild.cells - 1} more lie as far out)" if wild.cells > 1 else ""
+        notes.append(
+            f'{table.where(wild.row)}: "{features.names[wild.column]}" is {wild.value:g}{more}, '
+            f"and its other values are {wild.low:g} to {wild.high:g}. That can sink it in a "
+            "ranking: correct the cell, empty it, or give scaling=robust."
+        )
+    if rest := [features.names[wild.column] for wild in found[_WILD_NOTES:]]:
+        notes.append(f"these also have values far from the rest: {listing(rest)}.")
+
+
+def read_file(source: Any, **given: Any) -> Dataset:
+    """`source` is a path, "-" for standard input, or a pandas DataFrame."""
+    source, options = _aligned_by_index(source, ReadOptions.checked(given))
+    if sum(map(is_standard_input, (source, options.test, options.labels))) > 1:
+        raise InputError('standard input ("-") can stand for only one file.')
+    files = open_source(source, "data", options)
     if options.test is not None:
-        files += read_raw(Path(options.test).expanduser(), options)
+        files += open_source(options.test, "test", options)
     notes = [f"the rows of {raw.name} follow those of {files[0].name}." for raw in files[1:]]
-    table = _read_table(files, options, notes)
-    if not (n := table.values.shape[0]):
+    is_apart = names_a_label_file(options.labels)
+    tables = read_tables(files, replace(options, labels=None) if is_apart else options, notes)
+    xml_files = _xml_files(source, replace(files[0], content=b""), options)
+    name = "data" if is_frame(source) else stems(printable(Path(source).name))[0]
+    del files  # the bytes of a large file are worth freeing
+    if isinstance(options.labels, str) and tables[0].has(options.labels):
+        is_apart = False  # a column wins over a file of the same name
+
+    if all(table.names == tables[0].names for table in tables):
+        tables = [reduce(append_rows, tables)]
+    table = tables[0]
+    if not table.values.shape[0]:
         raise InputError(f"{table.source} has no rows.")
-    labels = choose_labels(table, options, _label_files(path, files[0], options), notes)
-    options.require_within(
-        "max_cells", n * len(labels), f"{table.source} has {n:,} x {len(labels):,} labels"
-    )
-    Y, label_names = label_matrix(table, labels), [table.names[index] for index in labels]
-    X, feature_names = feature_matrix(table, labels, options, notes)
-    note_forgotten_labels(table, labels, Y, feature_names, notes)
-    feature_names = unique_names(label_names + feature_names, notes)[len(labels) :]
+    labels = [] if is_apart else choose_labels(table, options, xml_files, notes)
+    for other in tables[1:]:
+        table = append_rows(table, matched(table, other, labels, options, notes))
+    if is_apart:
+        Y, label_names, options, labels = join_labels(table, options, notes)
+    else:
+        chosen = _how_chosen(table, labels, options)
+        Y, label_names = label_matrix(table, labels, chosen, options, notes)
+    note_label_gaps(Y, label_names, notes)
+    features = feature_matrix(table, labels, options, notes)
+    if not is_apart:
+        note_forgotten_labels(table, labels, Y, features.names, notes)
+    table.values = None
+    _note_wild_values(table, features, notes)
+    feature_names = unique_names(label_names + features.names, notes)[len(label_names) :]
     return Dataset(
-        X, Y, feature_names, label_names, stems(path.name)[0], list(dict.fromkeys(notes))
+        features.X,
+        Y,
+        feature_names,
+        label_names,
+        "stdin" if is_standard_input(source) else name,
+        list(dict.fromkeys(notes)),
+        [table.names[index] for index in features.origins],
+        features.keys.identifier,
+        features.keys.is_kept,
     )

@@ -1,4 +1,4 @@
-"""Which columns are labels, and their values."""
+"""Which columns are labels."""
 
 import os
 import re
@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Iterable
 from itertools import islice, takewhile
 from numbers import Integral
-from pathlib import Path
 
 import numpy as np
 
@@ -41,20 +40,21 @@ def choose_labels(
         return _meka_labels(table, int(meka[1]), table.relation[meka.end() :])
     raise InputError(
         f"{table.source} does not say which columns are labels. Give labels= a count (6 for the "
-        f"first six, -6 for the last six), names, a glob or a MULAN XML file.{_suggestion(table)}"
+        f"first six, -6 for the last six), names, a glob, a column of tags, a labels file or a "
+        f"MULAN XML file.{suggestion(table)}"
     )
 
 
 def _given_labels(table: Table, options: ReadOptions, notes: list[str]) -> list[int]:
     given = options.labels
     if isinstance(given, bool) or not isinstance(given, Integral | os.PathLike | Iterable):
-        raise InputError(f"labels must be a count, names, a glob or an XML path, not {given!r}.")
+        raise InputError(f"labels must be a count, names, a glob or a path, not {given!r}.")
     if isinstance(given, Integral):
         return _at_end(table, int(given), f"labels={given}")
     if isinstance(given, os.PathLike) or (
         isinstance(given, str) and given.lower().endswith(".xml")
     ):
-        xml = read_raw(Path(given).expanduser(), options)[0]
+        xml = read_raw(given, options)[0]
         if columns := _from_xml(table, xml, options, notes):
             return columns
         raise InputError(f'{xml.name} lists no labels. MULAN writes <label name="x"></label>.')
@@ -104,7 +104,7 @@ def _meka_labels(table: Table, count: int, rest_of_relation: str) -> list[int]:
     return named
 
 
-def _suggestion(table: Table) -> str:
+def suggestion(table: Table) -> str:
     def is_zero_one(index: int) -> bool:
         return table.is_binary(index) and not (table.truth_values(index) == -1).any()
 
@@ -116,41 +116,17 @@ def _suggestion(table: Table) -> str:
             hints.append(f" The {end} {run} column(s) hold only 0 and 1: try labels={sign * run}.")
     if not hints and 0 < len(found := list(islice(filter(is_zero_one, columns), 21))) <= 20:
         listing = ",".join(table.names[index] for index in found)
-        hints.append(f" These columns hold only 0 and 1: try 'labels=[{listing}]'.")
+        hints.append(f' These columns hold only 0 and 1: try "labels=[{listing}]".')
+    if not hints and (worded := [name for name in table.names if _LABEL_WORD.search(name)]):
+        hints.append(f' If "{worded[-1]}" holds tags or classes, try "labels={worded[-1]}".')
     return "".join(hints)
-
-
-def label_matrix(table: Table, columns: list[int]) -> Array:
-    """0 and 1, with -1 across a row whose labels are all missing."""
-    values = np.column_stack([table.truth_values(index) for index in columns])
-    missing = np.isnan(values)
-    allowed = (0, 1) if (values == 0).any() else (-1, 1)
-    if (invalid := ~missing & ~np.isin(values, allowed)).any():
-        row, place = np.argwhere(invalid)[0]
-        advice = _suggestion(table) or " Each label needs its own column of 0 and 1, or yes and no."
-        if values[row, place] == -1:
-            advice = " Use 0/1 or -1/+1, not both; an unlabelled row has empty cells, ? or NaN."
-        raise InputError(
-            f'{table.where(row)}: the labels are not binary: "{table.names[columns[place]]}" is '
-            f"{table.show(row, columns[place])}.{advice}"
-        )
-    unlabelled = missing.all(axis=1)
-    if (partial := missing & ~unlabelled[:, None]).any():
-        row, place = np.argwhere(partial)[0]
-        raise InputError(
-            f'{table.where(row)}: the label "{table.names[columns[place]]}" is missing, but others '
-            "are given. Write 0 for an absent label, or leave all of a row's labels empty."
-        )
-    if unlabelled.all():
-        raise InputError(f"{table.source}: no row is labelled; every label cell is empty or ?.")
-    return np.where(missing, UNLABELLED, values == 1).astype(np.int8)
 
 
 def note_forgotten_labels(
     table: Table, columns: list[int], Y: Array, features: list[str], notes: list[str]
 ) -> None:
     """A 0/1 neighbour that is missing in just the unlabelled rows would top any ranking."""
-    unlabelled = Y[:, 0] == UNLABELLED
+    unlabelled = (Y == UNLABELLED).all(axis=1)
     for index in (columns[0] - 1, columns[-1] + 1) if unlabelled.any() else ():
         if not (0 <= index < len(table.names) and table.names[index] in features):
             continue

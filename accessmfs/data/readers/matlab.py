@@ -33,6 +33,8 @@ def read_mat(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
         "holds both. Structs and cells are not read: save their matrices as variables."
     )
     x_keys, y_keys = as_list(options.x_key), as_list(options.y_key)
+    if raw.role != "data" and any(key not in matrices for key in x_keys + y_keys):
+        x_keys, y_keys = _counterparts(x_keys, y_keys, matrices)
     if any(key not in matrices for key in x_keys + y_keys):
         raise unclear
     if not y_keys and (len(x_keys) == 1 or len(matrices) == 1):
@@ -40,7 +42,7 @@ def read_mat(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
         table = _table(raw.name, [matrices[key]], [], options)
         if options.labels is None:
             table.label_columns = _declared_labels(table, variables)
-        notes.append(f"features and labels are both read from {key}.")
+        notes.append(f"all the columns of {raw.name} are read from {key}.")
         return table
 
     pairs = list(zip(x_keys, y_keys, strict=False)) or _pairs_by_name(matrices)
@@ -59,6 +61,24 @@ def read_mat(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     return _table(raw.name, [X for X, _ in parts], [Y for _, Y in parts], options)
 
 
+def _counterparts(
+    x_keys: list[str], y_keys: list[str], matrices: dict[str, Matrix]
+) -> tuple[list[str], list[str]]:
+    """The keys are the first file's. A second has test_data for train_data, or is searched."""
+    by_stem = {_PART.sub("", _words(key)).replace(" ", ""): key for key in matrices}
+    x_found, y_found = (
+        [by_stem.get(_PART.sub("", _words(key)).replace(" ", ""), "") for key in keys]
+        for keys in (x_keys, y_keys)
+    )
+    found = x_found + y_found
+    is_clear = all(found) and len(set(found)) == len(found) and len(by_stem) == len(matrices)
+    return (x_found, y_found) if is_clear else ([], [])
+
+
+def _words(key: str) -> str:
+    return re.sub(r"[_\d]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", key)).lower()
+
+
 def _declared_labels(table: Table, variables: dict[str, Matrix]) -> list[int] | None:
     """A scalar such as labels_N counts the labels, if just one end of the matrix is binary."""
     width = len(table.names)
@@ -75,7 +95,7 @@ def _pairs_by_name(matrices: dict[str, Matrix]) -> list[Pair]:
     """(features, labels) for each part, train before test. Empty if anything is unclear."""
     parts: dict[int, dict[str, str]] = {}
     for key in matrices:
-        words = re.sub(r"[_\d]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", key)).lower()
+        words = _words(key)
         found = _PART.search(words)
         part = next(n for name, n in _PARTS.items() if found[0].startswith(name)) if found else 0
         parts.setdefault(part, {})[key] = _PART.sub(" ", words)

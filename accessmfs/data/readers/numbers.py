@@ -7,7 +7,16 @@ from accessmfs.errors import InputError
 MISSING = ("", "?")
 # These mean "missing" among numbers, but may be real values in a column of words.
 MISSING_NUMBERS = (*MISSING, "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", ".", "<na>")
-_DECORATION = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys("$€£¥"))
+_DECORATION = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys("$€£¥₹₩₽₺₪₫฿"))
+_CODES = (
+    "EUR|USD|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|RUB|UAH|TRY|"
+    "BRL|MXN|ARS|CLP|COP|ZAR|NGN|KES|EGP|AED|SAR|ILS|KRW|HKD|SGD|TWD|THB|IDR|MYR|PHP|VND|PKR|BDT|"
+    r"euros?|kr\.?|zł|Kč|Ft|Fr\.|Rs\.?"
+)
+# A code in front needs its space: CAD1 and PHP5 are names.
+_CURRENCY = re.compile(
+    rf"(?i:^({_CODES})\s+(?=[-+(.,\d])|(?<=[\d)-])\s*({_CODES})$)|^((?:R|US|CA?|AU?|NZ|HK)\$)"
+)
 _GAPS = " '\u00a0\u202f\u2009\u2019"
 
 
@@ -24,11 +33,19 @@ _AS_PYTHON = {
 }
 
 
+def currency_of(cell: str) -> str | None:
+    found = _CURRENCY.search(cell)
+    return found[0].strip().upper() if found else None
+
+
 def parse_number(cell: str, decimal: str) -> float | None:
-    """Also reads digit groups, currency signs, percentages and (1.5) for -1.5. None if text."""
-    text, scale = cell.translate(_DECORATION).strip().removeprefix("'"), 1
+    """Also reads digit groups, currencies, percentages, and (1.5) or 1.5- for -1.5. Else None."""
+    text = _CURRENCY.sub("", cell.strip(), count=1).translate(_DECORATION)
+    text, scale = text.strip().removeprefix("'"), 1
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1].strip()
+    elif text.endswith("-"):
+        text = "-" + text[:-1].strip()
     if text.endswith("%"):
         text, scale = text[:-1].strip(), 100
     if _NUMBER[decimal].fullmatch(text):
@@ -56,6 +73,15 @@ class DecimalMark:
                         )
                     elif ours is not None:
                         self._doubts.setdefault(mark, f'"{cell}" ({where})')
+
+    def adopt(self, labels: "DecimalMark") -> None:
+        """Labels such as 1,0 count only where they prove a decimal mark and are not tags."""
+        if not self._proofs:
+            self._proofs = {
+                mark: cell
+                for mark, cell in labels._proofs.items()
+                if re.match(r'"[-+]?[01][.,]0+"', cell)
+            }
 
     def decide(self, source: str, delimiter: str, notes: list[str]) -> str:
         settle = "Say which is meant with decimal=comma or decimal=point."

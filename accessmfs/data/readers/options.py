@@ -1,5 +1,7 @@
 """How a file is to be read. `--help` imports this, so it must not import NumPy."""
 
+# ruff: noqa: RUF009 (`_option` returns a `field`)
+
 import codecs
 import os
 from dataclasses import dataclass, field, fields
@@ -7,10 +9,11 @@ from typing import Any
 
 from accessmfs.errors import InputError, check_choice, check_count, unknown
 
-FORMATS = ("arff", "csv", "tsv", "mat", "libsvm")
+FORMATS = ("arff", "csv", "tsv", "xlsx", "parquet", "mat", "libsvm")
+EMPTY_TAGS = ("unlabelled", "absent")
 _SPELLED_OUT = {
     **{"tab": "\t", "\\t": "\t", "space": " ", "semicolon": ";", "comma": ","},
-    **{"point": ".", "dot": "."},
+    **{"point": ".", "dot": ".", "bar": "|", "newline": "\n"},
 }
 
 
@@ -59,6 +62,8 @@ class ReadOptions:
         options = cls(**{key: value for key, value in given.items() if value is not None})
         options.delimiter = _SPELLED_OUT.get(str(options.delimiter), options.delimiter)
         options.decimal = _SPELLED_OUT.get(str(options.decimal), options.decimal)
+        if (separator := options.tag_separator) is not None:
+            options.tag_separator = _SPELLED_OUT.get(str(separator), str(separator))
         options._check()
         return options
 
@@ -69,6 +74,12 @@ class ReadOptions:
             check_count("skip_rows", self.skip_rows, 0)
         if self.format is not None:
             check_choice("format", self.format, FORMATS)
+        if self.empty_tags is not None:
+            check_choice("empty_tags", self.empty_tags, EMPTY_TAGS)
+        if self.tag_separator == "":
+            raise InputError("tag_separator is empty. Give a character, space, or none.")
+        if not isinstance(self.key, str | int | None):
+            raise InputError(f"key must be the name of one column, not {self.key!r}.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be point or comma, not {self.decimal!r}.")
         if not isinstance(self.header, bool | None):

@@ -3,8 +3,11 @@
 import bz2
 import codecs
 import gzip
+import io
 import lzma
+import os
 import re
+import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -19,6 +22,7 @@ _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
 _PACKED |= {b"BZh%d" % level: bz2.open for level in range(1, 10)}
 _PACKING_SUFFIX = re.compile(r"\.(gz|bz2|xz|zip)$", re.IGNORECASE)
 _DATA_SUFFIXES = (".arff", ".csv", ".tsv", ".tab", ".mat", ".svm", ".libsvm")
+ZIP_MARK = b"PK\x03\x04"
 _PART = re.compile(r"[-_. ]?(train|test|tra|tst)(ing)?$", re.IGNORECASE)
 _MARKS = (  # UTF-32 first: its mark starts like UTF-16's
     *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8")),
@@ -40,6 +44,19 @@ class RawFile:
     name: str  # without the suffix of its packing
     content: bytes
     label_files: list["RawFile"] = field(default_factory=list)  # XML packed with it
+    role: str = "data"  # or "test" or "labels", after the option that named it
+    frame: Any = None  # a pandas DataFrame, in place of content
+
+
+def is_standard_input(source: Any) -> bool:
+    if isinstance(source, os.PathLike):
+        return os.fspath(source) == "-" and not Path(source).exists()
+    return isinstance(source, str) and source == "-"
+
+
+def printable(name: str) -> str:
+    """A file's name may hold bytes that are not UTF-8, which no output could then hold."""
+    return os.fsencode(name).decode("utf-8", "replace")
 
 
 def stems(name: str) -> list[str]:
@@ -48,8 +65,14 @@ def stems(name: str) -> list[str]:
     return list(dict.fromkeys([stem, _PART.sub("", stem)]))
 
 
-def read_raw(path: Path, options: ReadOptions) -> list[RawFile]:
+def read_raw(source: str | os.PathLike, options: ReadOptions) -> list[RawFile]:
     """One file; or a train file and a test file, if a zip archive holds such a pair."""
+    if is_standard_input(source):
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError('"-" reads standard input, but nothing is piped to it.')
+        stream = getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
+        return _unpacked(stream, "stdin", options)
+    path = Path(source).expanduser()
     if path.is_dir():
         raise InputError(f"{path} is a folder; name a data file in it.")
     if not path.exists():
@@ -57,35 +80,41 @@ def read_raw(path: Path, options: ReadOptions) -> list[RawFile]:
         guess = closest(path.name, others, cutoff=0.7)
         raise InputError(f"{path} does not exist." + (f' Did you mean "{guess}"?' if guess else ""))
     with path.open("rb") as stream:
-        start = stream.peek(8)[:8]
-        unpack = next((opener for mark, opener in _PACKED.items() if start.startswith(mark)), None)
-        try:
-            if start.startswith(b"PK\x03\x04"):
-                return _from_zip(stream, path.name, options)
-            if not unpack:
-                size = path.stat().st_size
-                options.require_within("max_bytes", size, f"{path.name} has {size:,} bytes")
-            content = _read_within_limit(unpack(stream) if unpack else stream, path.name, options)
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            raise InputError(f"{path.name} is damaged or cut short: {error}.") from error
-    return [RawFile(_PACKING_SUFFIX.sub("", path.name), content)]
+        return _unpacked(stream, printable(path.name), options)
+
+
+def _unpacked(stream: Any, name: str, options: ReadOptions) -> list[RawFile]:
+    if not stream.seekable():
+        stream = io.BytesIO(_read_within_limit(stream, name, options))
+    here, start, end = stream.tell(), stream.read(8), stream.seek(0, os.SEEK_END)
+    stream.seek(here)
+    unpack = next((opener for mark, opener in _PACKED.items() if start.startswith(mark)), None)
+    try:
+        if start.startswith(ZIP_MARK):
+            return _from_zip(stream, name, options)
+        if not unpack:
+            options.require_within("max_bytes", end - here, f"{name} has {end - here:,} bytes")
+        content = _read_within_limit(unpack(stream) if unpack else stream, name, options)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"{name} is damaged or cut short: {error}.") from error
+    return [RawFile(_PACKING_SUFFIX.sub("", name), content)]
 
 
 def _read_within_limit(stream: Any, name: str, options: ReadOptions) -> bytes:
-    blocks, size = [], 0
+    content = io.BytesIO()  # grows in place, where joining blocks would hold the file twice
     while block := stream.read(2**22):
-        blocks.append(block)
-        size += len(block)
+        size = content.tell() + content.write(block)
         options.require_within("max_bytes", size, f"{name} unpacks to {size:,} bytes or more")
-    return b"".join(blocks)
+    return content.getvalue()
 
 
 def _from_zip(stream: Any, name: str, options: ReadOptions) -> list[RawFile]:
     with zipfile.ZipFile(stream) as archive:
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-            raise InputError(f"{name} is a spreadsheet or document. Save the sheet as CSV.")
+            stream.seek(0)  # a workbook is a zip archive, which its own reader unpacks
+            return [RawFile(name, _read_within_limit(stream, name, options))]
         members = [
             member
             for member in archive.infolist()
@@ -152,7 +181,8 @@ def decode(
         text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
         if "\0" in text:
             raise InputError(
-                f"{raw.name} is not a text file. ARFF, CSV, TSV, MATLAB and LIBSVM can be read."
+                f"{raw.name} is not a text file. CSV, TSV, xlsx, Parquet, ARFF, MATLAB and "
+                "LIBSVM can be read."
             )
         return text
     raise InputError(f"{raw.name} is not valid {encoding}. It may be cut short; or set encoding=.")

@@ -3,7 +3,7 @@
 import fnmatch
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from accessmfs.errors import InputError, closest
-from accessmfs.numerics.arrays import Array, Matrix, to_dense
+from accessmfs.numerics.arrays import Array, Matrix
 
 _TRUE = (
     "1",
@@ -31,6 +31,25 @@ _TRUE = (
 )
 _FALSE = ("0", "-1", "0.0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso")
 TRUTH = dict.fromkeys(_TRUE, 1.0) | dict.fromkeys(_FALSE, 0.0) | {"-1": -1.0}
+MARKS = ("x", "\u00d7", "\u0445", "✓", "✔", "✔\ufe0f", "☑", "✅", "√", "*", "•", "●", "+")
+
+
+def listing(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 8:,} more" if len(names) > 8 else ""
+    return ", ".join(f'"{name}"' for name in names[:8]) + more
+
+
+def near_duplicates(levels: Sequence[str]) -> list[str]:
+    """Categories that differ only in case, width or a final full stop: probably slips."""
+    spellings: dict[str, list[str]] = {}
+    for level in levels:
+        plain = unicodedata.normalize("NFKC", level).casefold().rstrip(".")
+        spellings.setdefault(plain, []).append(level)
+    return [level for group in spellings.values() if len(group) > 1 for level in group]
+
+
+def number_text(value: float) -> str:
+    return str(int(value)) if value.is_integer() and abs(value) < 1e18 else repr(value)
 
 
 def tidy_name(name: str) -> str:
@@ -44,11 +63,26 @@ class Table:
     values: Matrix  # dense or CSC. NaN is missing, and a column with levels holds their positions
     levels: dict[int, list[str]] = field(default_factory=dict)
     free_text: set[int] = field(default_factory=set)
-    faults: dict[int, str] = field(default_factory=dict)  # an error only if the column is used
+    faults: dict[int, str] = field(default_factory=dict)  # an error only if it is a feature
+    errors: dict[int, str] = field(default_factory=dict)  # and these if it is a label, too
     lines: Sequence[int] = ()  # each row's line in the file
     relation: str = ""
     label_columns: list[int] | None = None  # if the format itself says
     parts: list[tuple[int, str]] = field(default_factory=list)  # first row and name of later files
+    has_header: bool = True  # if not, the names only count the columns
+    hierarchies: dict[int, list[str]] = field(default_factory=dict)  # as Clus declares them
+    blank_rows: Sequence[int] = ()  # for each row that was skipped, the number kept before it
+    written: Callable[[int], list[str] | None] = field(default=lambda index: None)
+
+    def cells(self, index: int) -> list[str]:
+        """A column as the file spells it. Formats with no empty cells have ? for a gap."""
+        if (cells := self.written(index)) is not None:
+            return cells
+        levels = self.levels.get(index)
+        return [
+            "?" if value != value else levels[int(value)] if levels else number_text(value)
+            for value in self.column(index).tolist()
+        ]
 
     def column(self, index: int) -> Array:
         if not sparse.issparse(self.values):
@@ -64,6 +98,8 @@ class Table:
         return f"{name}, row {row - first + 1}{line}"
 
     def show(self, row: int, index: int) -> str:
+        if index in self.free_text:
+            return f'"{self.cells(index)[row]}"'
         value = self.column(index)[row]
         return f'"{self.levels[index][int(value)]}"' if index in self.levels else f"{value:g}"
 
@@ -76,6 +112,8 @@ class Table:
         return np.array([*meanings, np.nan])[np.nan_to_num(column, nan=-1).astype(int)]
 
     def is_binary(self, index: int) -> bool:
+        if index in self.free_text:
+            return False
         values = self.truth_values(index)
         return set(np.unique(values[~np.isnan(values)])) <= {-1.0, 0.0, 1.0}
 
@@ -100,6 +138,9 @@ class Table:
             f'{asked_by} "{pattern}", which {self.source} does not have. Closest column: "{guess}".'
         )
 
+    def has(self, pattern: str) -> bool:
+        return _plain(pattern) in self._by_name or bool(fnmatch.filter(self.names, pattern))
+
     def find_all(self, patterns: Sequence[str], option: str) -> set[int]:
         return {index for pattern in patterns for index in self.find(pattern, f"{option}= names")}
 
@@ -120,47 +161,3 @@ def unique_names(names: Sequence[str], notes: list[str]) -> list[str]:
             taken.add(name := f"{name}_{counts[name]}")
         result.append(name)
     return result
-
-
-def append_rows(first: Table, second: Table) -> Table:
-    """Put a test file's rows under a train file's."""
-    if first.names != second.names:
-        pairs = zip([*first.names, "no more"], [*second.names, "no more"], strict=False)
-        ours, theirs = next(pair for pair in pairs if pair[0] != pair[1])
-        raise InputError(
-            f'{second.source} must have the columns of {first.source}, but has "{theirs}" '
-            f'in place of "{ours}".'
-        )
-    for index in first.levels.keys() | second.levels.keys():
-        if first.levels.get(index) != second.levels.get(index):
-            _share_levels(first, second, index)
-    first.parts.append((first.values.shape[0], second.source))
-    if sparse.issparse(first.values) or sparse.issparse(second.values):
-        first.values = sparse.vstack([sparse.csc_array(t.values) for t in (first, second)], "csc")
-    else:
-        first.values = np.vstack([first.values, second.values])
-    first.lines = [*first.lines, *second.lines]
-    first.free_text |= second.free_text
-    first.faults = second.faults | first.faults
-    return first
-
-
-def _share_levels(first: Table, second: Table, index: int) -> None:
-    positions: dict[str, int] = {}
-    for table, other in ((first, second), (second, first)):
-        table.values = to_dense(table.values)
-        column = table.values[:, index]
-        known = ~np.isnan(column)
-        if index in table.levels:
-            levels, codes = table.levels[index], column[known].astype(int)
-        else:
-            numbers, codes = np.unique(column[known], return_inverse=True)
-            levels = [f"{number:g}" for number in numbers]
-            if levels:
-                name = table.names[index]
-                first.faults[index] = (
-                    f'column "{name}" has numbers in {table.source} and text in {other.source}.'
-                )
-        shared = [positions.setdefault(level, len(positions)) for level in levels]
-        column[known] = np.array(shared, float)[codes]
-    first.levels[index] = list(positions)

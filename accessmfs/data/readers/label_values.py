@@ -1,0 +1,163 @@
+"""From the label columns to Y: 0, 1, and -1 where a cell is unknown."""
+
+from typing import NoReturn
+
+import numpy as np
+
+from accessmfs.data.dataset import UNLABELLED
+from accessmfs.data.readers.classes import is_forced, note_empty_rows, spread_column
+from accessmfs.data.readers.identifiers import MANY_LEVELS
+from accessmfs.data.readers.labels import suggestion
+from accessmfs.data.readers.numbers import MISSING_NUMBERS, parse_number
+from accessmfs.data.readers.options import ReadOptions
+from accessmfs.data.readers.table import MARKS, TRUTH, Table, listing, unique_names
+from accessmfs.errors import InputError
+from accessmfs.numerics.arrays import Array
+
+_CROSSES = ("-", "--", "\u2013", "\u2014", "o", "✗", "✘", "❌", "☐")  # "no", beside a mark
+_STRAY_SHARE = 0.1  # of a binary column's cells: fewer other values are slips, not classes
+
+
+def _truths(table: Table, index: int, among_others: bool) -> tuple[Array, bool]:
+    """The column as numbers, with infinity for other text; and whether it holds marks."""
+    if index not in table.levels and index not in table.free_text:
+        return table.column(index), False
+    if index in table.free_text:
+        levels, codes = np.unique(np.array(table.cells(index), object), return_inverse=True)
+    else:
+        levels, codes = table.levels[index], np.nan_to_num(table.column(index), nan=-1).astype(int)
+    words = [level.strip().casefold() for level in levels]
+    meanings = dict.fromkeys(MISSING_NUMBERS, np.nan) | TRUTH
+    others = set(words) - meanings.keys()
+    # A form's export repeats the answer, or the column's name, where its box was ticked.
+    is_ticked = among_others and len(words) == 1 and (codes < 0).any() and not table.relation
+    marks = others if is_ticked else others.intersection(MARKS)
+    if has_marks := bool(marks) and "y" not in words:
+        meanings |= dict.fromkeys(_CROSSES, 0.0) | dict.fromkeys(marks, 1.0)
+    return np.array([*(meanings.get(word, np.inf) for word in words), np.nan])[codes], has_marks
+
+
+def _refuse(table: Table, index: int, wrong: Array, advice: str) -> NoReturn:
+    row = int(wrong.argmax())
+    raise InputError(
+        f'{table.where(row)}: the labels are not binary: "{table.names[index]}" is '
+        f"{table.show(row, index)}.{advice}"
+    )
+
+
+def _check_classes(table: Table, index: int, values: Array, chosen: str, count: int) -> None:
+    """A column of other values may be classes, or a slip in a label, or a feature."""
+    known = ~np.isnan(values)
+    wrong = known & ~np.isin(values, (-1, 0, 1))
+    cells = {cell for cell in table.cells(index) if cell.casefold() not in MISSING_NUMBERS}
+    is_plain = index not in table.levels and index not in table.free_text
+    numbers = [parse_number(cell, ".") for cell in cells]
+    is_numeric = all(number is not None for number in numbers) and " " not in "".join(cells)
+    is_bits = not "".join(cells).strip("01") and len(set(map(len, cells))) == 1
+    name = table.names[index]
+    if is_plain and not np.all(values[known] == np.round(values[known])):
+        advice = suggestion(table) or " If it holds tags, give tag_separator=."
+    elif is_numeric and not all(number is None or number.is_integer() for number in numbers):
+        advice = suggestion(table)
+    elif not is_bits and (wrong.sum() <= _STRAY_SHARE * known.sum() or wrong.sum() == 1 < count):
+        advice = f' Correct it; or if the column holds classes, give nominal="{name}".'
+    elif chosen == "declared" or (
+        chosen == "counted" and is_numeric and (count > 1 or len(cells) > MANY_LEVELS)
+    ):
+        advice = f"{suggestion(table)} Columns of classes must be given by name in labels=."
+    else:
+        return
+    _refuse(table, index, wrong, advice)
+
+
+def _read_blanks_as_absent(
+    table: Table, columns: dict[int, Array], Y: list[Array], options: ReadOptions, notes: list[str]
+) -> None:
+    """In columns that only ever say yes. `columns` are views of the blocks in `Y`."""
+    is_empty = np.logical_and.reduce([(block == UNLABELLED).all(axis=1) for block in Y])
+    read, empty_rows = 0, np.zeros(len(is_empty), bool)
+    for index, column in columns.items():
+        cells = np.array(table.cells(index), object)
+        column[np.isin(cells, _CROSSES)] = 0
+        blank = cells == ""
+        empty_rows |= blank & is_empty
+        column[blank & (~is_empty | (options.empty_tags == "absent"))] = 0
+        read += int(blank.sum())
+    if read:
+        notes.append("the labels are marks: a blank beside a mark is read as absent.")
+    note_empty_rows(int(empty_rows.sum()), "only blank labels", options, notes)
+
+
+def label_matrix(
+    table: Table, columns: list[int], chosen: str, options: ReadOptions, notes: list[str]
+) -> tuple[Array, list[str]]:
+    """Y and its names. The columns were "named", "counted", or "declared" by the file."""
+    n = table.values.shape[0]
+    size = f"{table.source} has {n:,} x {len(columns):,} labels"
+    options.require_within("max_cells", n * len(columns), size)
+    binary: dict[int, Array] = {}
+    marked, negative, minus_one, has_zero = set(), set(), None, False
+    for index in columns:
+        if index in table.errors:
+            raise InputError(table.errors[index])
+        if index in table.hierarchies:
+            continue
+        values, has_marks = _truths(table, index, len(columns) > 1)
+        missing, zero, minus = np.isnan(values), values == 0, values == -1
+        is_binary = (missing | zero | minus | (values == 1)).all()
+        if options.nominal and is_forced(table, index, options):
+            if not is_binary or (zero.any() and minus.any()):
+                continue
+        elif not is_binary:
+            if options.tag_separator is None or len(columns) > 1:
+                _check_classes(table, index, values, chosen, len(columns))
+            continue
+        binary[index] = np.where(missing, UNLABELLED, values == 1).astype(np.int8)
+        marked |= {index} if has_marks else set()
+        negative |= {index} if zero.any() or minus.any() else set()
+        has_zero |= bool(zero.any())
+        minus_one = minus_one or ((index, minus) if minus.any() else None)
+    if minus_one and has_zero:
+        advice = " Use 0/1 or -1/+1, not both; an unknown label is an empty cell, ? or NaN."
+        _refuse(table, *minus_one, advice)
+    for index in columns if binary and chosen == "counted" else ():
+        if index not in binary and not is_forced(table, index, options):
+            advice = f"{suggestion(table)} Columns of classes must be given by name in labels=."
+            _refuse(table, index, np.isinf(_truths(table, index, True)[0]), advice)
+
+    names, blocks = [], []
+    for index in columns:
+        if index in binary:
+            own, block = [table.names[index]], binary[index][:, None]
+        else:
+            own, block = spread_column(table, index, options, notes)
+            own = [f"{table.names[index]}={name}" for name in own] if len(columns) > 1 else own
+        names += own
+        blocks.append(block)
+        size = f"{table.source} has {n:,} x {len(names):,} labels"
+        options.require_within("max_cells", n * len(names), size)
+    only_yes = {index: column for index, column in binary.items() if index not in negative}
+    if marked or not negative:
+        _read_blanks_as_absent(table, only_yes, blocks, options, notes)
+    Y = np.hstack(blocks)
+    if (Y == UNLABELLED).all():
+        raise InputError(f"{table.source}: no row is labelled; every label cell is empty or ?.")
+    return Y, unique_names(names, notes)
+
+
+def note_label_gaps(Y: Array, names: list[str], notes: list[str]) -> None:
+    unknown = Y == UNLABELLED
+    partial = unknown.any(axis=1) & ~unknown.all(axis=1)
+    if partial.any():
+        notes.append(
+            f"{int(unknown[partial].sum())} label cell(s) are unknown in {int(partial.sum())} "
+            "row(s) that have other labels; the known cells are kept."
+        )
+    never_known = unknown.all(axis=0)
+    never_true = ~(Y == 1).any(axis=0) & ~never_known
+    for mask, what in ((never_known, "never known"), (never_true, "never true")):
+        if mask.any():
+            found = listing([names[place] for place in np.flatnonzero(mask)])
+            notes.append(f"{what}, so nothing can be learnt about the label(s) {found}.")
+    if not (Y == 0).any():
+        notes.append("no label is ever absent, so there is nothing to tell apart.")
