@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from accessmfs.evaluation.mlknn import MLkNN
     from accessmfs.experiment.run import run
     from accessmfs.experiment.sweep import sweep
+    from accessmfs.report.writing import write_report
     from accessmfs.selectors.access_mfs import AccessMFS
     from accessmfs.selectors.base import Selector
 
@@ -30,6 +31,7 @@ __all__ = [
     "load_dataset",
     "run",
     "sweep",
+    "write_report",
 ]
 
 # Imported on first use, so that `--help` does not wait for numba and scikit-learn.
@@ -44,6 +46,7 @@ _MODULES = {
     "load_dataset": "data.loading",
     "run": "experiment.run",
     "sweep": "experiment.sweep",
+    "write_report": "report.writing",
 }
 
 

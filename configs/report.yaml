@@ -4,5 +4,8 @@ defaults:
 
 results: null        # a sweep's folder, or an exported .jsonl.xz file (required)
 out: null            # null writes beside the results
+focus: null          # the method that the report is about; null is access_mfs, or else your own
+methods: null        # those to show, as in [mine,access_mfs]; null shows all
+datasets: null       # those to show; null shows all
 ratio: null          # the setting of the tables, if the sweep has several;
-n_features: null     # null prefers the paper's (0.4 and 150)
+n_features: null     # null prefers the paper's (0.4 and 150); a count, or a percentage

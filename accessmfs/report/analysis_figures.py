@@ -1,150 +1,245 @@
 """Figures of the statistics that the paper lacks."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
-from matplotlib.figure import Figure
 
 from accessmfs.report import statistics
-from accessmfs.report.findings import ACCESS, TUNINGS, Findings
-from accessmfs.report.gallery import RECONSTRUCTION_NOTE, Gallery
+from accessmfs.report.analysis import Analysis
+from accessmfs.report.findings import KINDS, Findings
+from accessmfs.report.gallery import (
+    KIND_COLOURS,
+    RECONSTRUCTION_NOTE,
+    SMALL,
+    WIDTH,
+    Key,
+    Picture,
+    Rows,
+    colour_of,
+    has_reconstruction,
+    key_entry,
+    wrapped_key,
+    x_axis,
+    y_axis,
+)
+from accessmfs.report.scope import RANDOM, counted
+from accessmfs.report.sheet import INK, MUTED, RULE, Pen, Scale, Sheet, shortened, text_width
 from accessmfs.report.statistics import Block
 from accessmfs.report.style import COLOURS, HIGHLIGHT
 
 _QUICKEST = 1e-4  # seconds; stored times are rounded to this, and the axis is logarithmic
 
 
-def _scope(block: Block) -> str:
-    count = len(block.datasets)
-    return f"{block.tuning} tuning, {count} data set{'s' * (count != 1)}"
+def _scope(findings: Findings, block: Block) -> str:
+    heading = findings.heading(block.tuning, block.methods)
+    return f"{heading}, {counted(len(block.datasets), 'data set')}"
 
 
-def _colour(findings: Findings, method: str) -> str:
-    is_reference = findings.method[method].status == "reference"
-    return HIGHLIGHT if method == ACCESS else "#666666" if is_reference else COLOURS[0]
+def _dot(colour: str, size: float = 6.5) -> Pen:
+    return Pen(colour, 0, marker="o", size=size)
 
 
-def _footnote(drawing: Figure, findings: Findings, methods: Any) -> None:
-    if any(findings.method[name].status == "reconstruction" for name in methods):
-        drawing.supxlabel(RECONSTRUCTION_NOTE, fontsize=8)
+def _kinds(findings: Findings, methods: list[str]) -> Key:
+    kinds = {findings.kind[name] for name in methods if name != findings.focus}
+    own = [(findings.title(findings.focus), _dot(HIGHLIGHT))] * (findings.focus in methods)
+    return [*own, *((text, _dot(KIND_COLOURS[k])) for k, text in KINDS.items() if k in kinds)]
 
 
-def _name_rows(
-    axes: Any, findings: Findings, methods: list[str], extras: list[str] | None = None
-) -> None:
-    labels = [
-        findings.label(name) + (extras[i] if extras else "") for i, name in enumerate(methods)
+def _leaderboard(analysis: Analysis, block: Block) -> Picture:
+    findings, entries = analysis.findings, analysis.leaderboard
+    methods, means = [e.method for e in entries], [e.means[block.metric] for e in entries]
+    seconds = np.maximum([entry.total_seconds for entry in entries], _QUICKEST)
+    key = [
+        (
+            text
+            + ", designed on these sets"
+            * bool(analysis.design_caveat and text == KINDS["original"]),
+            pen,
+        )
+        for text, pen in _kinds(findings, methods)
     ]
-    axes.set_yticks(range(len(methods)), labels)
-    axes.set_ylim(len(methods) - 0.5, -0.5)
-    axes.axvline(0, color="black", lw=0.8)
-
-
-def _critical_difference(findings: Findings, gallery: Gallery, block: Block) -> None:
-    import scikit_posthocs
-
-    labels = [findings.label(name) for name in block.methods]
-    labels = labels if len(set(labels)) == len(labels) else block.methods
-    p_values = scikit_posthocs.posthoc_nemenyi_friedman(pd.DataFrame(block.means, columns=labels))
-    caption = (
-        f"Average rank by AP ({_scope(block)}); 1 is best. Nemenyi's test cannot tell apart, "
-        "at the 5% level, methods that a bar joins."
+    rows = Rows.of_methods(findings, methods, key)
+    split = rows.left + 0.6 * (rows.right - rows.left)
+    quality, cost = (
+        Scale(means, rows.left, split - 0.55),
+        Scale(seconds, split + 0.1, rows.right, log=True),
     )
-    with gallery.draw(
-        f"critical_difference_{block.tuning}", caption, 10, 2 + 0.17 * len(labels)
-    ) as drawing:
-        axes = drawing.subplots()
-        axes.grid(False)
-        scikit_posthocs.critical_difference_diagram(
-            pd.Series(block.average_ranks, labels),
-            p_values,
-            ax=axes,
-            label_fmt_left="{label} ({rank:.1f})",
-            label_fmt_right="({rank:.1f}) {label}",
-            color_palette={
-                label: _colour(findings, m) for label, m in zip(labels, block.methods, strict=True)
-            },
-            elbow_props={"lw": 0.8},
+    rows.axis(quality, f"mean {block.metric}", 4)
+    rows.axis(cost, "seconds, with tuning" if block.tuning != "none" else "seconds", 4)
+    for y, name, mean, time in zip(rows.ys, methods, means, seconds, strict=True):
+        rows.sheet.marks([quality(mean), cost(time)], y, _dot(colour_of(findings, name)))
+        rows.sheet.text(
+            split - 0.08, y, f"{mean:.3f}", "right", size=SMALL, bold=name == findings.focus
         )
-        drawing.suptitle(
-            f"AP, {_scope(block)}: Friedman p = {block.friedman_p:.2g}, "
-            f"critical difference {block.critical_difference:.1f}"
-        )
-        _footnote(drawing, findings, block.methods)
+    caption = (
+        f"Mean {block.metric} ({_scope(findings, block)}), and the time of all the fits behind "
+        "one ranking."
+    )
+    return Picture("leaderboard", caption, rows.sheet)
 
 
-def _paired_differences(findings: Findings, gallery: Gallery, blocks: list[Block]) -> None:
-    leads = [(block, found) for block in blocks if (found := statistics.access_leads(block))]
+def _time_against_quality(analysis: Analysis, block: Block) -> Picture:
+    findings = analysis.findings
+    points = {
+        entry.method: (max(entry.fit_seconds, _QUICKEST), entry.means[block.metric] or 0)
+        for entry in analysis.leaderboard
+        if np.isfinite(entry.fit_seconds)
+    }
+    front = [
+        m for m, (t, q) in points.items() if not any(u <= t and r > q for u, r in points.values())
+    ]
+    notable = {
+        *front,
+        findings.focus,
+        RANDOM,
+        *(m for m in points if findings.kind[m] in ("original", "user")),
+    }
+    named = [name for name in points if name in notable or len(points) <= 8]
+    key = wrapped_key(_kinds(findings, list(points)))
+    top = (key[-1][1] if key else 0) + 0.42
+    dagger, height = has_reconstruction(findings, named), 5 if len(points) > 12 else 2.6
+    sheet, bottom = Sheet(WIDTH, top + height + 0.44 + 0.19 * dagger), top + height
+    x = Scale([time for time, _ in points.values()], 0.55, WIDTH - 0.15, log=True)
+    y = Scale([mean for _, mean in points.values()], bottom, top + 0.1)
+    for entry in key:
+        key_entry(sheet, *entry)
+    sheet.text(0.1, top - 0.12, f"mean {block.metric}", size=SMALL + 0.5)
+    y_axis(sheet, y, x.start, x.end, 8)
+    x_axis(sheet, x, top, bottom, "seconds for one fit", 7)
+    sheet.line(
+        x([points[m][0] for m in front]),
+        y([points[m][1] for m in front]),
+        Pen(RULE, 1, (0, (3, 2))),
+    )
+    places = {name: (x(time), y(mean)) for name, (time, mean) in points.items()}
+    for name in sorted(points, key=lambda name: name == findings.focus):
+        sheet.marks(
+            *places[name], _dot(colour_of(findings, name), 9 if name == findings.focus else 6)
+        )
+    _name_points(sheet, findings, {name: places[name] for name in named}, list(places.values()))
+    if dagger:
+        sheet.text(0.05, sheet.height - 0.1, RECONSTRUCTION_NOTE, colour=MUTED, size=SMALL)
+    caption = (
+        f"Quality against the time of one fit ({_scope(findings, block)}). The dashed line joins "
+        "the methods that no faster one beats."
+    )
+    return Picture("time_against_quality", caption, sheet)
+
+
+def _name_points(
+    sheet: Sheet,
+    findings: Findings,
+    named: dict[str, tuple[float, float]],
+    dots: list[tuple[float, float]],
+) -> None:
+    """Each name goes on the side of its dot where it covers the least."""
+    taken = [(x, y, 0.1) for x, y in dots]  # the middle and the width
+    for name, (x, y) in sorted(named.items(), key=lambda item: item[0] != findings.focus):
+        label, is_own = shortened(findings.label(name), 1.6), name == findings.focus
+        width = text_width(label, SMALL, is_own)
+        reach = width / 2 + 0.09
+        sides = [(-reach, 0), (0, -0.14), (reach, 0), (0, 0.14)]
+        sides += [(dx, dy) for dy in (-0.13, 0.13) for dx in (0.06 - reach, reach - 0.06)]
+        _, _, left, top = min(
+            (
+                sum(
+                    abs(x + dx - u) < (width + w) / 2 and abs(y + dy - v) < 0.11
+                    for u, v, w in taken
+                )
+                + 99 * (not 0.55 + width / 2 < x + dx < WIDTH - width / 2),
+                order,
+                x + dx,
+                y + dy,
+            )
+            for order, (dx, dy) in enumerate(sides)
+        )
+        taken.append((left, top, width))
+        sheet.text(left, top, label, "center", colour_of(findings, name), SMALL, is_own)
+
+
+def _critical_difference(findings: Findings, block: Block) -> Picture:
+    ranks, critical = block.average_ranks, block.critical_difference
+    methods = sorted(ranks, key=ranks.__getitem__)
+    anchor = findings.focus if findings.focus in ranks else methods[0]
+    rows = Rows.of_methods(findings, methods, _kinds(findings, methods), headroom=0.36)
+    highest = max(len(methods), 1 + critical)
+    sheet, x = rows.sheet, Scale([1, highest], rows.left, rows.right - 0.3, margin=0.025)
+    near = np.clip([ranks[anchor] - critical, ranks[anchor] + critical], 1, highest)
+    sheet.box(x(near[0]), rows.top, x(near[1]), rows.bottom, "#E69F0030")
+    x_axis(sheet, x, rows.top, rows.bottom, f"average rank by {block.metric} (1 is best)", 8, True)
+    level, ends = rows.top - 0.1, x([1, 1 + critical])
+    sheet.line(ends, level, Pen(INK, 1.2))
+    for end in ends:
+        sheet.line(end, [level - 0.04, level + 0.04], Pen(INK, 1.2))
+    sheet.text(ends[0], level - 0.15, f"critical difference {critical:.1f}", size=SMALL + 0.5)
+    for y, name in zip(rows.ys, methods, strict=True):
+        sheet.marks(x(ranks[name]), y, _dot(colour_of(findings, name)))
+        sheet.text(WIDTH - 0.08, y, f"{ranks[name]:.1f}", "right", size=SMALL, bold=name == anchor)
+    caption = (
+        f"Average rank by {block.metric} ({_scope(findings, block)}); Friedman's p is "
+        f"{block.friedman_p:.2g}. At the 5% level, Nemenyi's test cannot tell a method in the "
+        f"shaded band from {findings.title(anchor)}."
+    )
+    return Picture(f"critical_difference_{block.tuning}", caption, sheet)
+
+
+def _paired_differences(findings: Findings, blocks: list[Block]) -> Iterator[Picture]:
+    leads = [(b, found) for b in blocks if (found := statistics.leads(b, findings.focus))]
     if not leads:
         return
-    methods = list(
-        {name: None for _, found in leads for name in sorted(found, key=found.__getitem__)}
-    )
+    methods = list({m: None for _, found in leads for m in sorted(found, key=found.__getitem__)})
+    pens = [Pen(COLOURS[0], 1.1, marker="o", size=4.6), Pen(COLOURS[2], 1.1, marker="s", size=4)]
+    key = [(_scope(findings, block), pen) for (block, _), pen in zip(leads, pens, strict=False)]
+    rows, own = Rows.of_methods(findings, methods, key), findings.title(findings.focus)
+    ends = [end for _, found in leads for interval in found.values() for end in interval]
+    x, metric = Scale([0, *ends], rows.left, rows.right), blocks[0].metric
+    rows.axis(x, f"{metric} of {shortened(own, 1.5)} minus that of the method", 7)
+    rows.rule(x(0))
+    for place, (_, found) in enumerate(leads):
+        for name, (mean, low, high) in found.items():
+            y = rows.ys[methods.index(name)] + 0.07 * (place - (len(leads) - 1) / 2)
+            rows.sheet.line(x([low, high]), y, pens[place]._replace(marker=""))
+            rows.sheet.marks(x(mean), y, pens[place])
     caption = (
-        "Access-MFS's AP minus each method's: the mean over data sets, with its 95% t interval."
+        f"To the right of the line, {own} is better. A mark is the mean difference in {metric} "
+        "over data sets, and a bar its 95% t interval, with no correction for multiple comparisons."
     )
-    with gallery.draw("paired_differences", caption, 8, 1.8 + 0.27 * len(methods)) as drawing:
-        axes = drawing.subplots()
-        for place, (block, found) in enumerate(leads):
-            mean, low, _ = np.array(list(found.values())).T
-            rows = [methods.index(name) + 0.3 * (place - (len(leads) - 1) / 2) for name in found]
-            style: Any = {"fmt": "os"[place], "ms": 4, "color": COLOURS[2 * place]}
-            axes.errorbar(mean, rows, xerr=np.nan_to_num(mean - low), label=_scope(block), **style)
-        _name_rows(axes, findings, methods)
-        axes.set_xlabel("AP of Access-MFS minus AP of the method (right: Access-MFS is better)")
-        drawing.legend(loc="outside upper center", ncols=2)
-        _footnote(drawing, findings, methods)
+    yield Picture("paired_differences", caption, rows.sheet)
 
 
-def _oracle_gain(findings: Findings, gallery: Gallery) -> None:
-    if not (gains := statistics.oracle_gains(findings, "AP")):
+def _oracle_gain(findings: Findings, metric: str) -> Iterator[Picture]:
+    if not (gains := statistics.oracle_gains(findings, metric)):
         return
     methods = sorted(gains, key=lambda name: -np.mean(gains[name]))
-    caption = "How much oracle tuning flatters each method. Bars are means, and dots are data sets."
-    with gallery.draw("oracle_gain", caption, 8, 1.5 + 0.26 * len(methods)) as drawing:
-        axes = drawing.subplots()
-        for row, name in enumerate(methods):
-            axes.barh(row, np.mean(gains[name]), color=_colour(findings, name), alpha=0.75)
-            axes.plot(gains[name], [row] * len(gains[name]), ".", color="black", ms=3)
-        sizes = [f" ({len(findings.method[name].points)} settings)" for name in methods]
-        _name_rows(axes, findings, methods, sizes)
-        axes.set_xlabel("AP under oracle tuning minus AP under validation tuning")
-        _footnote(drawing, findings, methods)
-
-
-def _time_against_quality(findings: Findings, gallery: Gallery, block: Block) -> None:
-    quality, seconds = (
-        block.means.mean(axis=0),
-        np.maximum(statistics.fit_seconds(findings, block), _QUICKEST),
+    dot = _dot(INK, 3)
+    rows = Rows.of_methods(
+        findings, methods, [("mean", Pen("#8fbfdd", 7)), ("one data set", dot)], 0.14
     )
-    order = np.argsort(-quality)
-    methods = [block.methods[index] for index in order]
-    caption = (
-        f"Quality and cost ({_scope(block)}). The time is the mean over grids and data sets, "
-        "on one thread, with work that a grid shares spread over its points."
+    x = Scale([0, *np.concatenate(list(gains.values()))], rows.left, rows.right - 0.4)
+    rows.axis(x, f"{metric}: oracle tuning minus validation tuning")
+    rows.rule(x(0))
+    rows.sheet.text(WIDTH - 0.08, rows.top - 0.1, "grid size", "right", MUTED, SMALL)
+    for y, name in zip(rows.ys, methods, strict=True):
+        colour = "#f0a878" if name == findings.focus else "#8fbfdd"
+        rows.sheet.box(x(0), y - 0.06, x(np.mean(gains[name])), y + 0.06, colour)
+        rows.sheet.marks(x(gains[name]), y, dot)
+        rows.sheet.text(
+            WIDTH - 0.08, y, str(len(findings.method[name].points)), "right", size=SMALL
+        )
+    yield Picture(
+        "oracle_gain", "How much tuning on the test rows flatters each method.", rows.sheet
     )
-    with gallery.draw("time_against_quality", caption, 9, 1.5 + 0.26 * len(methods)) as drawing:
-        left, right = drawing.subplots(1, 2, sharey=True)
-        rows, colours = range(len(methods)), [_colour(findings, name) for name in methods]
-        left.scatter(quality[order], rows, c=colours)
-        right.scatter(seconds[order], rows, c=colours)
-        left.set_yticks(rows, [findings.label(name) for name in methods])
-        left.set(ylim=(len(methods) - 0.5, -0.5), xlabel=f"mean AP ({block.tuning} tuning)")
-        right.set(xscale="log", xlabel="seconds for one fit")
-        right.xaxis.set_major_formatter("{x:g}")
-        right.xaxis.set_minor_formatter("")
-        _footnote(drawing, findings, methods)
 
 
-def draw_analysis_figures(findings: Findings, gallery: Gallery) -> None:
-    blocks = [
-        block for tuning in TUNINGS if (block := statistics.complete_block(findings, "AP", tuning))
-    ]
-    for block in blocks:
-        if block.friedman_p is not None:
-            _critical_difference(findings, gallery, block)
-    _paired_differences(findings, gallery, blocks)
-    _oracle_gain(findings, gallery)
-    if blocks:  # the honest tuning, unless less of it has been run
-        _time_against_quality(findings, gallery, max(reversed(blocks), key=lambda b: b.means.size))
+def analysis_figures(analysis: Analysis) -> Iterator[Picture]:
+    findings = analysis.findings
+    if analysis.leading:
+        yield _leaderboard(analysis, analysis.leading)
+        yield _time_against_quality(analysis, analysis.leading)
+    for block in analysis.blocks.values():
+        is_drawn = block.metric == analysis.metric and block.tuning != "none"
+        if is_drawn and block.friedman_p is not None:
+            yield _critical_difference(findings, block)
+    blocks = [block for block in analysis.shown_blocks if block.metric == analysis.metric]
+    yield from _paired_differences(findings, blocks)
+    yield from _oracle_gain(findings, analysis.metric)

@@ -1,6 +1,6 @@
 """The paper's six claims, each judged from the results by a stated rule."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,11 +8,13 @@ import numpy as np
 
 from accessmfs import published
 from accessmfs.evaluation.names import METRICS, PAPER_METRICS, direction
-from accessmfs.report.findings import ACCESS, ALL_FEATURES, TUNINGS, Findings
+from accessmfs.report.curves import Curves
+from accessmfs.report.findings import Findings
+from accessmfs.report.scope import ACCESS, ALL_FEATURES
 
 HOLDS, MOSTLY, FAILS, UNKNOWN = "holds", "mostly holds", "does not hold", "not measured"
 MOSTLY_SHARE, SETTLED_BY = 0.8, 15
-Checks = dict[str, bool]  # whether each comparison came out as claimed, by a description of it
+Checks = list[bool]  # whether each comparison came out as claimed
 
 
 class Verdict(NamedTuple):
@@ -20,193 +22,207 @@ class Verdict(NamedTuple):
     claim: str
     verdict: str
     rule: str
-    evidence: list[str]
+    evidence: str  # one sentence
+    table: list[list[str]]  # the first row is the header
 
 
-def _judge(checks: Checks) -> str:
-    if not checks:
-        return UNKNOWN
-    share = sum(checks.values()) / len(checks)
+def judge(checks: Checks) -> str:
+    share = sum(checks) / len(checks)
     return HOLDS if share == 1 else MOSTLY if share >= MOSTLY_SHARE else FAILS
 
 
-def _count(checks: Checks) -> str:
-    return f"{sum(checks.values())} of {len(checks)}"
+def _verdict(
+    letter: str, claim: str, rule: str, checks: Checks, evidence: str, table: list[list[str]]
+) -> Verdict:
+    if not checks:
+        return Verdict(letter, claim, UNKNOWN, rule, "The trials for this have not been run.", [])
+    return Verdict(letter, claim, judge(checks), rule, evidence, table)
 
 
-def _exceptions(checks: Checks) -> list[str]:
-    """Whichever side is the shorter list."""
-    met = sum(checks.values()) < len(checks) / 2
-    listed = [where for where, passed in checks.items() if passed == met]
-    more = f"; and {len(listed) - 10} more" if len(listed) > 10 else ""
-    return [f"{'Met' if met else 'Not met'}: {'; '.join(listed[:10])}{more}."] if listed else []
+def tally(checks: Iterable[bool]) -> str:
+    listed = list(checks)
+    return f"{sum(listed)} of {len(listed)}" if listed else "-"
 
 
-def _beats(findings: Findings, winner: str, rivals: Sequence[str], tuning: str) -> Checks:
+def compared_methods(findings: Findings) -> list[str]:
+    return [name for name in published.BASELINES if findings.kind.get(name) == "paper"]
+
+
+def beats(
+    findings: Findings,
+    winner: str,
+    rivals: Sequence[str],
+    tuning: str,
+    metrics: Sequence[str] = PAPER_METRICS,
+) -> Checks:
     """For each data set and metric, whether `winner` is ahead of every rival measured there."""
-    checks = {}
-    for dataset, metric in ((d, m) for d in findings.datasets for m in PAPER_METRICS):
+    checks = []
+    for dataset, metric in ((d, m) for d in findings.papers_data for m in metrics):
         own, *others = (findings.mean(name, dataset, metric, tuning) for name in (winner, *rivals))
-        leads = [direction(metric) * (own - other) for other in others if None not in (own, other)]  # type: ignore[operator]
-        if leads:
-            checks[f"{findings.data[dataset].title} {metric}"] = min(leads) > 0
+        if own is not None and (measured := [other for other in others if other is not None]):
+            checks.append(all(direction(metric) * (own - other) > 0 for other in measured))
     return checks
 
 
-def _under_both(compare: Callable[[str], Checks], noun: str) -> tuple[str, list[str]]:
-    """The verdict is that of the paper's own tuning, wherever it was run."""
-    oracle, honest = compare("oracle"), compare("validation")
-    evidence = [f"Oracle tuning: {_count(oracle)} {noun}.", *_exceptions(oracle)] if oracle else []
-    evidence += [f"Validation tuning: {_count(honest)} {noun}."] if honest else []
-    return _judge(oracle or honest), evidence
+def _by_tuning(
+    findings: Findings, rows: dict[str, dict[str, Checks]], corner: str
+) -> list[list[str]]:
+    tunings = findings.tunings[::-1]
+    header = [corner, *("untuned" if tuning == "none" else tuning for tuning in tunings)]
+    return [header, *([name, *(tally(row[t]) for t in tunings)] for name, row in rows.items())]
+
+
+def _deciding(findings: Findings, rivals: Sequence[str]) -> str:
+    """A verdict is under the paper's own tuning, wherever that was run."""
+    tunings = findings.tunings[::-1]
+    return next((t for t in tunings if beats(findings, ACCESS, rivals, t)), tunings[0])
+
+
+def _by_metric(findings: Findings, rivals: Sequence[str]) -> dict[str, dict[str, Checks]]:
+    return {
+        metric: {t: beats(findings, ACCESS, rivals, t, [metric]) for t in findings.tunings}
+        for metric in PAPER_METRICS
+    }
 
 
 def _beats_every_method(findings: Findings) -> Verdict:
-    rivals = [name for name in published.BASELINES if name in findings.methods]
-    verdict, evidence = _under_both(
-        lambda tuning: _beats(findings, ACCESS, rivals, tuning), "cells"
-    )
-    tuning = "oracle" if _beats(findings, ACCESS, rivals, "oracle") else "validation"
-    duels = [won for name in rivals for won in _beats(findings, ACCESS, [name], tuning).values()]
-    if duels:
-        guessed = sum(findings.method[name].status == "reconstruction" for name in rivals)
-        evidence.append(
-            f"Against one method at a time ({tuning}), it wins {sum(duels)} of {len(duels)}. "
-            f"{len(rivals)} of the 14 methods are here, and {guessed} of them are reconstructions: "
-            "a result against one of those says nothing about the published method."
-        )
-    rule = "For each data set and metric, its mean is better than that of every compared method."
-    return Verdict(
+    rivals = compared_methods(findings)
+    tuning = _deciding(findings, rivals)
+    checks = beats(findings, ACCESS, rivals, tuning)
+    duels = [won for name in rivals for won in beats(findings, ACCESS, [name], tuning)]
+    some = f", with {len(rivals)} of the {len(published.BASELINES)} methods here"
+    return _verdict(
         "a",
         "Access-MFS beats every compared method, on every set and metric.",
-        verdict,
-        rule,
-        evidence,
+        "For each data set and metric, its mean is better than that of every compared method.",
+        checks,
+        f"It is best in {tally(checks)} cells, and wins {tally(duels)} one-to-one comparisons"
+        f"{some if len(rivals) < len(published.BASELINES) else ''}.",
+        _by_tuning(findings, _by_metric(findings, rivals), "Sets where it is best"),
     )
 
 
 def _beats_all_features(findings: Findings) -> Verdict:
-    verdict, evidence = _under_both(lambda t: _beats(findings, ACCESS, [ALL_FEATURES], t), "cells")
-    rule = "For each data set and metric, its mean is better than All-Fea's."
-    return Verdict("b", "Access-MFS beats All-Fea everywhere.", verdict, rule, evidence)
+    checks = beats(findings, ACCESS, [ALL_FEATURES], _deciding(findings, [ALL_FEATURES]))
+    return _verdict(
+        "b",
+        "Access-MFS beats All-Fea everywhere.",
+        "For each data set and metric, its mean is better than All-Fea's.",
+        checks,
+        f"It does better than keeping every feature in {tally(checks)} cells.",
+        _by_tuning(findings, _by_metric(findings, [ALL_FEATURES]), "Sets where it wins"),
+    )
 
 
 def _graphs_help(findings: Findings) -> Verdict:
     first, second, neither = published.ABLATIONS
     pairs = {
-        "both graphs over the instance graph": (ACCESS, first),
-        "both graphs over the label graph": (ACCESS, second),
-        "the instance graph over none": (first, neither),
-        "the label graph over none": (second, neither),
+        "both over instance graph": (ACCESS, first),
+        "both over label graph": (ACCESS, second),
+        "instance graph over none": (first, neither),
+        "label graph over none": (second, neither),
     }
-
-    def compare(tuning: str) -> Checks:
-        return {
-            f"{where}, {name}": won
-            for name, (fuller, barer) in pairs.items()
-            for where, won in _beats(findings, fuller, [barer], tuning).items()
-        }
-
-    verdict, evidence = _under_both(compare, "comparisons")
-    for tuning in TUNINGS:
-        parts = {name: _beats(findings, a, [b], tuning) for name, (a, b) in pairs.items()}
-        if counts := [f"{name}, {_count(checks)}" for name, checks in parts.items() if checks]:
-            evidence.append(f"By pair ({tuning}): {'; '.join(counts)}.")
-    if compare("oracle"):
-        evidence.append("The fuller model has the larger grid, which oracle tuning rewards.")
-    rule = (
-        "For each data set and metric, the full model beats I and II, and each of those beats III."
+    rows = {
+        name: {tuning: beats(findings, fuller, [barer], tuning) for tuning in findings.tunings}
+        for name, (fuller, barer) in pairs.items()
+    }
+    by_tuning = {t: [won for row in rows.values() for won in row[t]] for t in findings.tunings}
+    tuning = next((t for t in findings.tunings[::-1] if by_tuning[t]), findings.tunings[0])
+    caveat = ", and has the larger grid, which oracle tuning rewards" if tuning == "oracle" else ""
+    return _verdict(
+        "c",
+        "Both graphs beat one, and one beats none.",
+        "For each data set and metric, the full model beats I and II, and each of those beats III.",
+        by_tuning[tuning],
+        f"The fuller model wins {tally(by_tuning[tuning])} comparisons{caveat}.",
+        _by_tuning(findings, rows, "Cells won"),
     )
-    return Verdict("c", "Both graphs beat one, and one beats none.", verdict, rule, evidence)
 
 
-def _improves_with_ratio(findings: Findings) -> Verdict:
-    steady, overall = {}, {}
-    for dataset in findings.datasets:
-        curve = list(findings.ratio_curve(ACCESS, dataset).values())
-        for metric in PAPER_METRICS if len(curve) > 1 else ():
+def _improves_with_ratio(findings: Findings, curves: Curves) -> Verdict:
+    steady: dict[str, Checks] = {metric: [] for metric in PAPER_METRICS}
+    overall: dict[str, Checks] = {metric: [] for metric in PAPER_METRICS}
+    for dataset in findings.papers_data:
+        curve = curves.by_ratio[ACCESS, dataset].values()
+        for metric in PAPER_METRICS if curve else ():
             gains = [direction(metric) * scores[METRICS.index(metric)] for scores in curve]
             if not np.isnan(gains).any():
-                where = f"{findings.data[dataset].title} {metric}"
-                steady[where] = all(later > earlier for earlier, later in pairwise(gains))
-                overall[where] = bool(gains[-1] > gains[0])
-    evidence = [f"{_count(steady)} curves improve at every step.", *_exceptions(steady)]
-    evidence.append(f"{_count(overall)} are better at the highest ratio than at the lowest.")
-    rule = "For each data set and metric, the best-AP setting improves at every step of the ratio."
-    claim = "Access-MFS improves as the labelled ratio grows."
-    return Verdict("d", claim, _judge(steady), rule, evidence if steady else [])
+                steady[metric].append(all(later > earlier for earlier, later in pairwise(gains)))
+                overall[metric].append(bool(gains[-1] > gains[0]))
+    checks, ends = ([c for row in found.values() for c in row] for found in (steady, overall))
+    rows = [[metric, tally(steady[metric]), tally(overall[metric])] for metric in PAPER_METRICS]
+    return _verdict(
+        "d",
+        "Access-MFS improves as the labelled ratio grows.",
+        "For each data set and metric, the best-AP setting improves at every step of the ratio.",
+        checks,
+        f"{tally(checks)} curves improve at every step, and {sum(ends)} from end to end.",
+        [["Sets that improve", "every step", "end to end"], *rows],
+    )
 
 
 def _sensitivity(findings: Findings) -> Verdict:
-    matters, usual, bests = {}, {}, []
-    for dataset in findings.datasets:
-        if not (found := findings.grid_means(dataset)):
-            continue
-        (grid, means), title = found, findings.data[dataset].title
-        effects = {
-            name: np.ptp(means.mean(axis=tuple({0, 1, 2} - {i}))) for i, name in enumerate(grid)
-        }
-        place = np.unravel_index(means.argmax(), means.shape)
-        best = {name: grid[name][int(i)] for name, i in zip(grid, place, strict=True)}
-        matters[title] = bool(min(effects["lam"], effects["theta"]) > effects["mu"])
-        usual[title] = best["lam"] in (1, 10) and best["theta"] == 10
-        bests.append(f"{title} {best['lam']:g}, {best['theta']:g}, {best['mu']:g}")
-    parts = {
-        "matter": 2 * sum(matters.values()) > len(matters),
-        "best": 2 * sum(usual.values()) > len(usual),
-    }
-    evidence = [
-        f"lam and theta both matter more than mu on {_count(matters)} data sets.",
-        f"The best AP has lam of 1 or 10 and theta = 10 on {_count(usual)}.",
-        f"Best lam, theta, mu: {'; '.join(bests)}.",
-    ]
-    rule = (
-        "A parameter's effect is the range of AP over its values, averaged over the other two. "
-        "Each half of the claim must be true on more than half of the data sets."
-    )
-    claim = "lam and theta matter more than mu, and lam of 1 or 10 with theta = 10 is usually best."
-    return Verdict("e", claim, _judge(parts) if bests else UNKNOWN, rule, evidence if bests else [])
-
-
-def _converges(findings: Findings) -> Verdict:
-    histories = {
-        f"{findings.data[dataset].title} repeat {repeat}": np.array(trial.objective)
-        for dataset in findings.datasets
-        for repeat, trial in enumerate(findings.best_trials(ACCESS, dataset))
-        if len(trial.objective) > 1
-    }
-    rises = {where: float(np.max(np.diff(J) / J[:-1])) for where, J in histories.items()}
-    falls = {where: rise <= 0 for where, rise in rises.items()}
-    settles = {where: len(J) <= SETTLED_BY for where, J in histories.items()}
-    evidence = []
-    if histories:
-        largest = (
-            f" The largest rise is {max(rises.values()):.1%}." if not all(falls.values()) else ""
+    effects, bests = [], []
+    for dataset in findings.papers_data:
+        found = findings.grid_means(dataset, "AP")
+        if found and set(found[0]) == {"lam", "theta", "mu"}:
+            grid, means = found
+            others = {name: tuple({0, 1, 2} - {axis}) for axis, name in enumerate(grid)}
+            effects.append({name: np.ptp(means.mean(axis=others[name])) for name in grid})
+            place = np.unravel_index(means.argmax(), means.shape)
+            bests.append({name: grid[name][int(i)] for name, i in zip(grid, place, strict=True)})
+    matters = [bool(min(effect["lam"], effect["theta"]) > effect["mu"]) for effect in effects]
+    usual = [best["lam"] in (1, 10) and best["theta"] == 10 for best in bests]
+    rows = []
+    for name in ("lam", "theta", "mu") if bests else ():
+        values = [best[name] for best in bests]
+        commonest = max(sorted(values), key=values.count)
+        effect = np.mean([found[name] for found in effects])
+        rows.append(
+            [name, f"{effect:.3f}", f"{commonest:g} ({tally(v == commonest for v in values)})"]
         )
-        evidence = [
-            f"J never rises in {_count(falls)} fits.{largest}",
-            f"{_count(settles)} fits stop within {SETTLED_BY} rounds.",
-        ]
-    both = {where: falls[where] and settles[where] for where in histories}
-    rule = (
-        f"Each repeat at the best-AP setting stops within {SETTLED_BY} rounds, and J never rises."
+    return _verdict(
+        "e",
+        "lam and theta matter more than mu, and lam of 1 or 10 with theta = 10 is usually best.",
+        "A parameter's effect is the range of AP over its values, averaged over the other two. "
+        "Each half of the claim must be true on more than half of the data sets.",
+        [2 * sum(half) > len(half) for half in (matters, usual) if half],
+        f"The first half is true on {tally(matters)} data sets, and the second on {sum(usual)}.",
+        [["Parameter", "mean effect", "most often best"], *rows],
     )
-    return Verdict(
+
+
+def _converges(findings: Findings, curves: Curves) -> Verdict:
+    histories = [
+        np.array(J) for name in findings.papers_data for J in curves.objectives[name] if len(J) > 1
+    ]
+    rises = [float(np.max(np.diff(J) / J[:-1])) for J in histories]
+    falls, settles = [rise <= 0 for rise in rises], [len(J) <= SETTLED_BY for J in histories]
+    both = [fell and settled for fell, settled in zip(falls, settles, strict=True)]
+    rising = "never rises"
+    if not all(falls):
+        rising = f"rises in {falls.count(False)}, by up to {max(rises):.1%} in a round"
+    return _verdict(
         "f",
         f"J falls steadily, and settles within {SETTLED_BY} rounds.",
-        _judge(both),
-        rule,
-        evidence,
+        f"Each repeat at the best-AP setting stops within {SETTLED_BY} rounds, and J never rises.",
+        both,
+        f"{tally(settles)} fits stop in time, and the objective J {rising}.",
+        [
+            ["Condition", "fits"],
+            [f"stops within {SETTLED_BY} rounds", tally(settles)],
+            ["J never rises", tally(falls)],
+            ["both", tally(both)],
+        ],
     )
 
 
-def verdicts(findings: Findings) -> list[Verdict]:
-    judges = (
-        _beats_every_method,
-        _beats_all_features,
-        _graphs_help,
-        _improves_with_ratio,
-        _sensitivity,
-        _converges,
-    )
-    return [judge(findings) for judge in judges]
+def verdicts(findings: Findings, curves: Curves) -> list[Verdict]:
+    return [
+        _beats_every_method(findings),
+        _beats_all_features(findings),
+        _graphs_help(findings),
+        _improves_with_ratio(findings, curves),
+        _sensitivity(findings),
+        _converges(findings, curves),
+    ]

@@ -1,174 +1,146 @@
 """The stored results that one report covers."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from accessmfs import published
-from accessmfs.errors import InputError
 from accessmfs.evaluation.names import METRICS
-from accessmfs.experiment.results import Choice, Results
+from accessmfs.experiment.results import Results
 from accessmfs.experiment.store import Store
-from accessmfs.experiment.study import Method, Outcome, Study
+from accessmfs.experiment.study import Method
 from accessmfs.numerics.arrays import Array
+from accessmfs.report.scope import ACCESS, Request, Scope
 
-ACCESS, ALL_FEATURES, RELEASED = "access_mfs", "all_fea", "access_mfs_released"
 TUNINGS = ("oracle", "validation")
-_METHOD_ORDER = (ALL_FEATURES, *published.BASELINES, *published.ABLATIONS, ACCESS, RELEASED)
-_PAPERS_DATA = [(name, "published") for name in published.DATASETS]
+KINDS = {
+    "paper": "in the paper",
+    "standard": "standard selector",
+    "original": "this project's own",
+    "reference": "simple reference",
+    "user": "your own",
+}
 _PAPERS_CLASSES_WITH_CODE = ("AccessMFS", "SFSBLL", "SMDRMRC", "UAFSBH")
-Curve = dict[float, Array]  # the mean of each metric, by feature count or ratio
 
 
-def _ordered(names: Iterable[str], known: Sequence[str]) -> list[str]:
-    return sorted(set(names), key=lambda name: (known.index(name) if name in known else 99, name))
+class Cell(NamedTuple):
+    mean: float
+    std: float
+    values: Array  # one for each repeat
 
 
-def _is_beyond_the_paper(method: Method) -> bool:
-    """Whether this is a built-in selector that the paper does not compare, under any name."""
-    is_the_papers = method.target.rpartition(".")[2] in _PAPERS_CLASSES_WITH_CODE
-    return method.status in ("original", "authors_code", "third_party_code") and not is_the_papers
+def _kind(method: Method) -> str:
+    """One of KINDS. It goes by the class, as a user may run a built-in under another name."""
+    has_code = method.status in ("authors_code", "third_party_code")
+    if has_code and method.target.rpartition(".")[2] not in _PAPERS_CLASSES_WITH_CODE:
+        return "standard"
+    return method.status if method.status in KINDS else "paper"
 
 
 class Findings:
     """Results at one ratio and feature count. A cell counts only once its whole grid is in."""
 
-    def __init__(
-        self, store: Store, ratio: float | None = None, n_features: int | None = None
-    ) -> None:
-        self.runs, self.notes = store.runs(), list[str]()
-        everything = self._comparable(store.studies())
-        studies = self._at_one_setting(everything, ratio, n_features)
-        self._store, self._everything, self.ratio = store, everything, studies[0].ratio
-        self.studies = {(study.method.name, study.data.name): study for study in studies}
-        self.datasets = _ordered((study.data.name for study in studies), published.DATASETS)
-        self.methods = _ordered((study.method.name for study in studies), _METHOD_ORDER)
+    def __init__(self, store: Store, request: Request = Request()) -> None:  # noqa: B008
+        scope = Scope(store.studies(), request)
+        self.store, self.runs, self.notes = store, store.runs(), scope.notes
+        self.studies, self.every_setting = scope.studies, scope.every_setting
+        self.methods, self.datasets, self.focus = scope.methods, scope.datasets, scope.focus
+        self.methods_were_named = request.methods is not None
+        studies = list(self.studies.values())
+        self.ratio = studies[0].ratio
         self.data = {study.data.name: study.data for study in studies}
+        self.n_features = {study.data.name: study.n_features for study in studies}
         self.method = {study.method.name: study.method for study in studies}
-        self.beyond_the_paper = {m.name for m in self.method.values() if _is_beyond_the_paper(m)}
+        self.kind = {name: _kind(method) for name, method in self.method.items()}
+        self._titles = Counter(method.title for method in self.method.values())
         # Whatever the last sweep asked for, both tunings are read as far as their trials exist.
         self.results = {
             key: Results(store, replace(study, tuning="both"))
             for key, study in self.studies.items()
         }
-        self._cells: dict[tuple[str, str, str, str], Choice | None] = {}
+        self._cells: dict[tuple[str, str, str, str], Cell | None] = {}
         self.untuned = {study.method.name for study in studies if study.tuning == "none"}
         if titles := ", ".join(sorted(self.method[name].title for name in self.untuned)):
             self.notes.append(f"Run with tuning=none, so not tuned in any table: {titles}.")
-        if [(name, self.data[name].kind) for name in self.datasets] != _PAPERS_DATA:
+        self.tunings = self._measured_tunings()
+        is_access = self.focus == ACCESS and self.kind[ACCESS] == "paper"
+        self.papers_data = [
+            name
+            for name in self.datasets
+            if is_access and self.data[name].kind == "published" and (ACCESS, name) in self.studies
+        ]  # the paper's claims are judged on these alone, and not at all if there are none
+        if self.papers_data and set(self.papers_data) != set(published.DATASETS):
             self.notes.append(
-                "These are not the paper's eight data sets, so the verdicts speak only of the "
-                "data here."
+                "These are not the paper's eight data sets, so the verdicts speak only of those "
+                "of them that are here."
             )
-
-    def _comparable(self, studies: list[Study]) -> list[Study]:
-        """For each data set, the studies that share the latest one's data and protocol."""
-        if not studies:
-            raise InputError("the store holds no results yet.")
-        latest = {study.data.name: (study.data, study.protocol) for study in studies}
-        kept = [
-            study for study in studies if latest[study.data.name] == (study.data, study.protocol)
-        ]
-        if len(kept) < len(studies):
+        if not all(map(self.at_papers_setting, self.papers_data)):
             self.notes.append(
-                f"{len(studies) - len(kept)} earlier result(s) used other data, seeds, splits or "
-                "classifiers than the latest sweep of their data set, and are left out."
+                f"The published figures are for ratio {published.RATIO} and "
+                f"{published.N_FEATURES} features, and these results are not."
             )
-        return kept
 
-    def _at_one_setting(
-        self, studies: list[Study], ratio: float | None, count: int | None
-    ) -> list[Study]:
-        stored = sorted({(study.ratio, study.n_features) for study in studies})
-        studies = [s for s in studies if ratio in (None, s.ratio) and count in (None, s.n_features)]
-        if not studies:
-            listing = "; ".join(f"ratio={r:g} n_features={n}" for r, n in stored)
-            raise InputError(f"there are no results at that setting. Stored: {listing}.")
-        ratio = _usual([study.ratio for study in studies], published.RATIO)
-        studies = [study for study in studies if study.ratio == ratio]
-        counts = {
-            name: _usual(
-                [s.n_features for s in studies if s.data.name == name], published.N_FEATURES
-            )
-            for name in {study.data.name for study in studies}
-        }
-        return [study for study in studies if study.n_features == counts[study.data.name]]
+    def _measured_tunings(self) -> tuple[str, ...]:
+        """Those under which some grid has been searched, the one without test labels first."""
+        grids = [key for key, study in self.studies.items() if len(study.points) > 1]
+        found = [t for t in TUNINGS[::-1] if any(self.cell(*key, "MaF", t) for key in grids)]
+        return tuple(found) or ("none",)
 
-    def cell(self, method: str, dataset: str, metric: str, tuning: str) -> Choice | None:
+    @property
+    def ranked(self) -> list[str]:
+        """The methods in the statistics. Access-MFS's ablations are no rivals of it by default."""
+        if self.focus != ACCESS or self.methods_were_named:
+            return self.methods
+        return [name for name in self.methods if name not in published.ABLATIONS]
+
+    def at_papers_setting(self, dataset: str) -> bool:
+        return (self.ratio, self.n_features[dataset]) == (published.RATIO, published.N_FEATURES)
+
+    def cell(self, method: str, dataset: str, metric: str, tuning: str) -> Cell | None:
         key = (method, dataset, metric, tuning)
         if key not in self._cells:
             results = self.results.get((method, dataset))
             choice = results.choose(tuning, metric) if results else None
-            self._cells[key] = (
-                choice if choice and choice.complete and choice.mean == choice.mean else None
-            )
+            cell = choice and choice.complete and Cell(choice.mean, choice.std, choice.values)
+            self._cells[key] = cell if cell and cell.mean == cell.mean else None
         return self._cells[key]
 
     def mean(self, method: str, dataset: str, metric: str, tuning: str) -> float | None:
-        choice = self.cell(method, dataset, metric, tuning)
-        return choice.mean if choice else None
+        cell = self.cell(method, dataset, metric, tuning)
+        return cell.mean if cell else None
 
     def published(self, table: int, method: str, dataset: str, metric: str) -> float | None:
-        is_the_papers = (
-            self.data[dataset].kind == "published" and self.method[method].status != "user"
-        )
+        is_the_papers = self.data[dataset].kind == "published" and self.kind[method] != "user"
         return published.figures().get((table, method, dataset, metric)) if is_the_papers else None
+
+    def title(self, method: str) -> str:
+        title = self.method[method].title
+        return title if self._titles[title] == 1 else f"{title} ({method})"
 
     def label(self, method: str) -> str:
         """The title, with a dagger on a reconstruction."""
-        described = self.method[method]
-        dagger = "†" if described.status == "reconstruction" else ""
-        return described.title + dagger + (" (untuned)" if method in self.untuned else "")
+        dagger = "†" if self.method[method].status == "reconstruction" else ""
+        stands_out = method in self.untuned and self.tunings != ("none",)
+        return self.title(method) + dagger + (" (untuned)" if stands_out else "")
 
-    def best_trials(self, method: str, dataset: str, ratio: float | None = None) -> list[Outcome]:
-        """Every repeat's trial at the best-AP setting, or none."""
-        if (method, dataset) not in self.results:
-            return []
-        results, tuning = self.results[method, dataset], self.studies[method, dataset].tunings[0]
-        choice = results.choose(tuning, "AP")
-        points = choice.points if choice and choice.complete else []
-        trials = [results.trial(point, repeat, ratio) for repeat, point in enumerate(points)]
-        return [trial for trial in trials if trial] if all(trials) else []
-
-    def feature_curve(self, method: str, dataset: str) -> Curve:
-        trials = self.best_trials(method, dataset)
-        counts = (
-            sorted(set.intersection(*(set(trial.scores) for trial in trials))) if trials else []
+    def heading(self, tuning: str, methods: list[str]) -> str:
+        """What a table of these methods may be said to show."""
+        grids = [key for key, s in self.studies.items() if key[0] in methods and len(s.points) > 1]
+        is_tuned = tuning != "none" and any(self.cell(*key, "MaF", tuning) for key in grids)
+        has_only_gaps = grids and not any(
+            self.cell(name, dataset, "MaF", tuning) for name in methods for dataset in self.datasets
         )
-        return {
-            count: np.mean([trial.scores[count] for trial in trials], axis=0) for count in counts
-        }
+        return f"{tuning} tuning" if is_tuned or (has_only_gaps and tuning != "none") else "untuned"
 
-    def ratio_curve(self, method: str, dataset: str) -> Curve:
-        if not (study := self.studies.get((method, dataset))):
-            return {}
-        ratios = {s.ratio for s in self._everything if s.data == study.data} | set(
-            study.curve_ratios
-        )
-        curve, count = {}, study.n_features
-        for ratio in sorted(ratios):
-            trials = self.best_trials(method, dataset, ratio)
-            if trials and all(count in trial.scores for trial in trials):
-                curve[ratio] = np.mean([trial.scores[count] for trial in trials], axis=0)
-        return curve
-
-    def grid_means(self, dataset: str, metric: str = "AP") -> tuple[dict[str, list], Array] | None:
-        """Access-MFS's whole lam x theta x mu grid, averaged over repeats."""
-        results = self.results.get((ACCESS, dataset))
+    def grid_means(self, dataset: str, metric: str) -> tuple[dict[str, list[Any]], Array] | None:
+        """The focus's grid, averaged over repeats, along the axes that have several values."""
+        results = self.results.get((self.focus, dataset))
         if not results or not results.test.done.all():
             return None
-        grid = results.study.method.grid
-        if set(grid) != {"lam", "theta", "mu"} or min(map(len, grid.values())) < 2:
-            return None
+        grid = {key: axis for key, axis in results.study.method.grid.items() if len(axis) > 1}
         means = results.test.scores[:, :, METRICS.index(metric)].mean(axis=1)
-        return (
-            None
-            if np.isnan(means).any()
-            else (grid, means.reshape([len(v) for v in grid.values()]))
-        )
-
-
-def _usual(values: list, preferred: float) -> float:
-    return preferred if preferred in values else Counter(values).most_common(1)[0][0]
+        if np.isnan(means).any():
+            return None
+        return grid, means.reshape([len(axis) for axis in grid.values()])

@@ -1,6 +1,7 @@
 """The one-file HTML page."""
 
 import base64
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,61 +9,90 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from accessmfs import published
 from accessmfs.evaluation.names import PAPER_METRICS, direction
-from accessmfs.experiment.study import STATUS_MEANINGS, TUNING_MEANINGS
-from accessmfs.files import write_text
-from accessmfs.report import statistics, tables
-from accessmfs.report.claims import MOSTLY_SHARE, Verdict
-from accessmfs.report.findings import TUNINGS, Findings
-from accessmfs.report.gallery import Picture
-
-_LARGE_GAP = 0.03
-
-
-def cell_counts(findings: Findings, tuning: str) -> tuple[int, int]:
-    """How many cells of Tables 2-5 are measured, and how many there are."""
-    means = [tables.result_table(findings, number, tuning).means for number in tables.TABLE_METRICS]
-    cells = [value for table in means for row in table for value in row]
-    return len(cells) - cells.count(None), len(cells)
+from accessmfs.experiment.study import STATUS_MEANINGS
+from accessmfs.report import against_random, claims, opening, statistics, tables
+from accessmfs.report.analysis import Analysis
+from accessmfs.report.curve_figures import AXES
+from accessmfs.report.findings import KINDS
+from accessmfs.report.gallery import KIND_COLOURS, Picture
+from accessmfs.report.scope import ACCESS, counted, listing
 
 
-def _embedded(picture: Picture) -> str:
-    return "data:image/png;base64," + base64.b64encode(picture.path.read_bytes()).decode()
+def _score(value: float | None, decimals: int = 4, sign: str = "") -> str:
+    """Without the leading zero, which every score has."""
+    if value is None or math.isnan(value):
+        return ""
+    return f"{round(value, decimals) + 0.0:{sign}.{decimals}f}".replace("0.", ".").replace(
+        "-", "\u2212"
+    )
 
 
-def write_page(
-    findings: Findings, verdicts: Sequence[Verdict], pictures: Sequence[Picture], path: Path
-) -> None:
+def _seconds(value: float) -> str:
+    if math.isnan(value):
+        return ""
+    return "<0.001" if value < 0.001 else f"{value:.{max(0, 1 - math.floor(math.log10(value)))}f}"
+
+
+def _chance(p: float) -> str:
+    return "<0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def _feature_counts(analysis: Analysis) -> str:
+    counts = sorted(set(analysis.findings.n_features.values()))
+    return (
+        counted(counts[0], "feature")
+        if len(counts) == 1
+        else f"{counts[0]} to {counts[-1]} features"
+    )
+
+
+def page(analysis: Analysis, pictures: Sequence[Picture], folder: Path) -> str:
+    def embedded(picture: Picture) -> str:
+        data = base64.b64encode(picture.path(folder).read_bytes())
+        return f"data:image/png;base64,{data.decode()}"
+
     environment = Environment(
-        loader=PackageLoader("accessmfs.report", "."),
+        loader=PackageLoader("accessmfs.report", "templates"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["embedded"] = _embedded
-    studies = {study.data.name: study for study in findings.studies.values()}
-    results = {
-        tuning: [tables.result_table(findings, number, tuning) for number in tables.TABLE_METRICS]
-        for tuning in TUNINGS
-    }
-    settings = {(study.ratio, study.n_features) for study in studies.values()}
-    page = environment.get_template("page.html").render(
-        findings=findings,
-        studies=studies,
-        verdicts=verdicts,
-        pictures=pictures,
-        results=results,
-        counts={tuning: cell_counts(findings, tuning) for tuning in TUNINGS},
-        blocks=[
-            (block, block.average_ranks, block.friedman_p) for block in statistics.blocks(findings)
-        ],
-        dataset_columns=tables.DATASET_COLUMNS,
-        dataset_rows=tables.dataset_rows(findings),
-        is_papers_setting=settings == {(published.RATIO, published.N_FEATURES)},
-        arrows={metric: "↑" if direction(metric) > 0 else "↓" for metric in PAPER_METRICS},
-        mostly_share=MOSTLY_SHARE,
-        large_gap=_LARGE_GAP,
-        status_meanings=STATUS_MEANINGS,
-        tuning_meanings=TUNING_MEANINGS,
+    environment.filters.update(
+        embedded=embedded,
+        score=_score,
+        seconds=_seconds,
+        chance=_chance,
+        counted=counted,
+        listing=listing,
     )
-    write_text(path, page)
+    findings = analysis.findings
+    rivals = claims.compared_methods(findings)
+    environment.globals.update(
+        analysis=analysis,
+        findings=findings,
+        title=opening.title(analysis),
+        finding=opening.finding(analysis),
+        pictures={picture.name: picture for picture in pictures},
+        studies={study.data.name: study for study in findings.studies.values()},
+        feature_counts=_feature_counts(analysis),
+        cell_count=tables.cell_count(findings, "oracle"),
+        dataset_rows=tables.dataset_rows(findings),
+        rivals=rivals,
+        reconstructed=[m for m in rivals if findings.method[m].status == "reconstruction"],
+        ablations=[m for m in published.ABLATIONS if m in findings.methods],
+        shows_access=ACCESS in findings.methods,
+        tallies={s: against_random.tally(analysis.margins, s) for s in ("published", "measured")},
+        can_be_significant=statistics.can_be_significant,
+        direction=direction,
+        metrics=PAPER_METRICS,
+        metric_names=opening.METRIC_NAMES,
+        axes=AXES,
+        kinds=KINDS,
+        kind_colours=KIND_COLOURS,
+        status_meanings=STATUS_MEANINGS,
+        close=opening.CLOSE,
+        near=against_random.NEAR,
+        mostly_share=claims.MOSTLY_SHARE,
+    )
+    return environment.get_template("page.html").render()

@@ -1,128 +1,135 @@
-"""The paper's figures: curves, sensitivity and convergence."""
+"""Figures that set the paper's figures beside ours, and its study of the parameters."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 
-from accessmfs import published
-from accessmfs.evaluation.names import METRICS, PAPER_METRICS, direction
-from accessmfs.report.findings import ACCESS, ALL_FEATURES, RELEASED, Curve, Findings
-from accessmfs.report.gallery import RECONSTRUCTION_NOTE, Gallery, grid_shape, panels
-from accessmfs.report.style import COLOURS, HIGHLIGHT, draw_convergence
+from accessmfs.report.analysis import Analysis
+from accessmfs.report.claims import compared_methods
+from accessmfs.report.findings import Findings
+from accessmfs.report.gallery import SMALL, Panels, Picture, Rows, Tile
+from accessmfs.report.scope import ACCESS
+from accessmfs.report.sheet import INK, MUTED, Pen, Scale, shortened
+from accessmfs.report.style import COLOURS, HIGHLIGHT
 
-_MARKERS = "os^vDPX"  # seven markers and six colours give 42 different pairs
-_NOT_DRAWN = (*published.ABLATIONS, RELEASED, "random")  # random would squash the rest together
 _SENSITIVITY_SETS = ("enron", "recreation")
+_PUBLISHED = Pen("#5b6370b0", 0, marker="D", size=4.4)
+_MEASURED = Pen(f"{COLOURS[0]}b0", 0, marker="o", size=6)
+Gaps = dict[str, list[tuple[float, float]]]  # published and measured, by data set
 
 
-def _line_style(findings: Findings, method: str, place: int) -> dict[str, Any]:
-    if method == ACCESS:
-        return {"color": HIGHLIGHT, "lw": 2.6, "marker": "o", "ms": 4.5, "zorder": 5}
-    if method == ALL_FEATURES:
-        return {"color": "black", "lw": 1.5, "ls": "--", "zorder": 4}
-    style = {"marker": _MARKERS[place % len(_MARKERS)], "ms": 3, "lw": 0.8}
-    if findings.method[method].status == "reference":
-        return style | {"color": "#8a8a8a", "ls": ":", "mfc": "white"}
-    return style | {"color": COLOURS[place % len(COLOURS)], "alpha": 0.85}
+def _strips(findings: Findings, gaps: Gaps, zero: tuple[str, Pen], label: str) -> Rows:
+    key = [("as published", _PUBLISHED), ("measured here", _MEASURED), zero]
+    rows = Rows([findings.data[name].title for name in gaps], key, pitch=0.4)
+    x = Scale([0, *np.concatenate(list(gaps.values())).ravel()], rows.left, rows.right)
+    rows.axis(x, label, 8)
+    rows.rule(x(0), zero[1])
+    for y, pairs in zip(rows.ys, gaps.values(), strict=True):
+        theirs, ours = np.transpose(pairs)
+        rows.sheet.marks(x(theirs), y - 0.075, _PUBLISHED)
+        rows.sheet.marks(x(ours), y + 0.075, _MEASURED)
+    return rows
 
 
-def _curves(
-    findings: Findings,
-    gallery: Gallery,
-    name: str,
-    axis: str,
-    curve_of: Callable[[str, str], Curve],
-) -> None:
-    methods = [m for m in findings.methods if m not in _NOT_DRAWN]
-    curves = {
-        dataset: {m: curve for m in methods if len(curve := curve_of(m, dataset)) > 1}
-        for dataset in findings.datasets
-    }
-    if not (curves := {dataset: lines for dataset, lines in curves.items() if lines}):
-        return
-    rows, columns = grid_shape(len(curves))
-    tunings = " or ".join(sorted({study.tunings[0] for study in findings.studies.values()}))
-    for metric in PAPER_METRICS:
-        better = "higher" if direction(metric) > 0 else "lower"
+def _lead(findings: Findings) -> Iterator[Picture]:
+    def both(method: str, dataset: str) -> Any:
+        theirs = findings.published(2, method, dataset, "AP")
+        return np.array([theirs, findings.mean(method, dataset, "AP", "oracle")], float)
+
+    gaps: Gaps = {}
+    for dataset in filter(findings.at_papers_setting, findings.papers_data):
+        for method in compared_methods(findings):
+            if np.isfinite(gap := both(method, dataset) - both(ACCESS, dataset)).all():
+                gaps.setdefault(dataset, []).append(tuple(gap))
+    if gaps and "oracle" in findings.tunings:
+        zero = ("Access-MFS", Pen(HIGHLIGHT, 2))
+        rows = _strips(findings, gaps, zero, "AP of a compared method minus that of Access-MFS")
         caption = (
-            f"{metric} ({better} is better) against the {axis}, at each method's best-AP setting "
-            f"(tuning: {tunings}). Ablations, the released variant and Random are not drawn."
+            "Each mark is one compared method. To the right of the line, it has a higher average "
+            "precision (AP) than Access-MFS. Tuning is on the test rows, as in the paper."
         )
-        with gallery.draw(
-            f"{name}_{metric}", caption, 3.1 * columns + 2, 3.9 * rows + 0.5
-        ) as drawing:
-            legend = {}
-            for axes, (dataset, lines) in zip(
-                panels(drawing, len(curves)), curves.items(), strict=True
-            ):
-                for method, curve in lines.items():
-                    values = [scores[METRICS.index(metric)] for scores in curve.values()]
-                    style = _line_style(findings, method, methods.index(method))
-                    (legend[method],) = axes.plot(list(curve), values, **style)
-                axes.set(title=findings.data[dataset].title, xlabel=axis, ylabel=metric)
-            listed = sorted(legend, key=lambda method: method != ACCESS)
-            labels = [findings.label(method) for method in listed]
-            drawing.legend([legend[m] for m in listed], labels, loc="outside right center")
-            if any("†" in label for label in labels):
-                drawing.supxlabel(RECONSTRUCTION_NOTE, fontsize=8)
+        yield Picture("lead", caption, rows.sheet)
 
 
-def _sensitivity(findings: Findings, gallery: Gallery) -> None:
-    grids = {name: found for name in findings.datasets if (found := findings.grid_means(name))}
+def _against_random(analysis: Analysis) -> Iterator[Picture]:
+    gaps: Gaps = {}
+    for _, dataset, random, theirs, ours in analysis.margins:
+        gaps.setdefault(dataset, []).append((theirs - random, ours - random))
+    if gaps:
+        zero = ("random features", Pen(INK, 1.4))
+        label = "AP of a compared method minus that of random features"
+        caption = (
+            "Each mark is one compared method. On the line or to its left, it scores no more than "
+            "random features do here."
+        )
+        yield Picture(
+            "against_random", caption, _strips(analysis.findings, gaps, zero, label).sheet
+        )
+
+
+def _value(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _heat_map(
+    panels: Panels, tile: Tile, values: Any, shades: Any, axes: list[tuple[str, list]]
+) -> None:
+    (down, rows), (across, columns) = axes
+    sheet, left, bottom = panels.sheet, tile.left + 0.62, tile.top + tile.height - 0.44
+    width, height = (tile.width - 0.76) / len(columns), (tile.height - 0.95) / len(rows)
+    for (i, j), value in np.ndenumerate(values):
+        x, y = left + (j + 0.5) * width, bottom - (i + 0.5) * height
+        colour = colormaps["viridis"](shades[i, j])
+        sheet.box(x - width / 2, y - height / 2, x + width / 2, y + height / 2, colour)
+        ink = "white" if shades[i, j] < 0.55 else "black"
+        sheet.text(
+            x,
+            y,
+            f"{value:.3f}".removeprefix("0"),
+            "center",
+            ink,
+            min(SMALL, 26 * width, 60 * height),
+        )
+    for i, value in enumerate(rows):
+        label = shortened(_value(value), 0.52, SMALL)
+        sheet.text(left - 0.05, bottom - (i + 0.5) * height, label, "right", MUTED, SMALL)
+    for j, value in enumerate(columns):
+        size = min(SMALL, 20 * width)
+        label = shortened(_value(value), width, size)
+        sheet.text(left + (j + 0.5) * width, bottom + 0.12, label, "center", MUTED, size)
+    sheet.text(tile.left + 0.2, tile.top + 0.4, down, size=SMALL + 0.5)
+    sheet.text(left + width * len(columns) / 2, bottom + 0.3, across, "center", size=SMALL + 0.5)
+
+
+def _sensitivity(findings: Findings, metric: str) -> Iterator[Picture]:
+    found = {name: findings.grid_means(name, metric) for name in findings.datasets}
+    grids = {name: grid for name, grid in found.items() if grid and 2 <= len(grid[0]) <= 3}
     for dataset in [name for name in _SENSITIVITY_SETS if name in grids] or list(grids)[:2]:
         (grid, means), title = grids[dataset], findings.data[dataset].title
-        names, best = list(grid), np.unravel_index(means.argmax(), means.shape)
+        axes, best = list(grid.items()), np.unravel_index(means.argmax(), means.shape)
+        shades = (means - means.min()) / (np.ptp(means) or 1)
+        pairs = list(combinations(range(len(axes)), 2))
+        panels = Panels(len(pairs), 3.2, 2.6)
+        for tile, pair in zip(panels.tiles, pairs, strict=True):
+            cut = tuple(slice(None) if axis in pair else at for axis, at in enumerate(best))
+            fixed = [
+                f"{name} = {_value(values[best[axis]])}"
+                for axis, (name, values) in enumerate(axes)
+                if axis not in pair
+            ]
+            panels.title(tile, title, shortened(", ".join([metric, *fixed]), 1.8))
+            _heat_map(panels, tile, means[cut], shades[cut], [axes[axis] for axis in pair])
         caption = (
-            f"Access-MFS on {title}: mean AP on the test rows over two parameters, "
-            "with the third at its best."
+            f"{findings.title(findings.focus)} on {title}: mean {metric} on the test rows over two "
+            f"parameters{', with the third at its best' * (len(axes) > 2)}. Lighter is better."
         )
-        with gallery.draw(f"sensitivity_{dataset}", caption, 12, 3.8) as drawing:
-            for axes, (row, column) in zip(
-                panels(drawing, 3), combinations(range(3), 2), strict=True
-            ):
-                fixed = 3 - row - column
-                values = means.take(best[fixed], axis=fixed)
-                image = axes.imshow(
-                    values,
-                    cmap="viridis",
-                    origin="lower",
-                    aspect="auto",
-                    vmin=means.min(),
-                    vmax=means.max(),
-                )
-                for (i, j), value in np.ndenumerate(values):
-                    ink = "white" if image.norm(value) < 0.55 else "black"
-                    axes.text(j, i, f"{value:.3f}", ha="center", va="center", color=ink)
-                for axis, name in ((axes.yaxis, names[row]), (axes.xaxis, names[column])):
-                    axis.set_ticks(range(len(grid[name])), [f"{value:g}" for value in grid[name]])
-                    axis.set_label_text(name)
-                axes.set_title(f"{title}, {names[fixed]} = {grid[names[fixed]][best[fixed]]:g}")
-                axes.grid(False)
-            drawing.colorbar(image, ax=drawing.axes, label="AP")
+        yield panels.picture(f"sensitivity_{dataset}", caption)
 
 
-def _convergence(findings: Findings, gallery: Gallery) -> None:
-    trials = {
-        name: found for name in findings.datasets if (found := findings.best_trials(ACCESS, name))
-    }
-    if not trials:
-        return
-    rows, columns = grid_shape(len(trials))
-    caption = (
-        "Access-MFS's objective after each round, at its best-AP setting. Each line is one repeat."
-    )
-    with gallery.draw("convergence", caption, 3.2 * columns + 0.4, 2.9 * rows) as drawing:
-        for axes, (dataset, repeats) in zip(
-            panels(drawing, len(trials)), trials.items(), strict=True
-        ):
-            draw_convergence(axes, [trial.objective for trial in repeats])
-            axes.set_title(findings.data[dataset].title)
-
-
-def draw_paper_figures(findings: Findings, gallery: Gallery) -> None:
-    _curves(findings, gallery, "features", "number of features", findings.feature_curve)
-    _curves(findings, gallery, "ratio", "labelled ratio", findings.ratio_curve)
-    _sensitivity(findings, gallery)
-    _convergence(findings, gallery)
+def paper_figures(analysis: Analysis) -> Iterator[Picture]:
+    yield from _lead(analysis.findings)
+    yield from _against_random(analysis)
+    yield from _sensitivity(analysis.findings, analysis.metric)

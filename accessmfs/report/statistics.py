@@ -1,19 +1,31 @@
-"""What the paper lacks: ranks, tests, intervals, the oracle's optimism, and cost."""
+"""What the paper lacks: ranks, tests, intervals and the oracle's optimism."""
 
-from collections.abc import Iterator
-from pathlib import Path
+from collections import Counter
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
-from accessmfs.evaluation.names import PAPER_METRICS, direction
-from accessmfs.files import write_csv
+from accessmfs.evaluation.names import direction
 from accessmfs.numerics.arrays import Array
-from accessmfs.report.findings import ACCESS, TUNINGS, Findings
-from accessmfs.report.tables import rounded, table_methods
+from accessmfs.report.findings import TUNINGS, Findings
 
-LEVEL = 0.05
+LEVEL, DECIMALS = 0.05, 4
+
+
+def rounded(value: float | None) -> float | None:
+    return None if value is None else round(float(value), DECIMALS) + 0.0  # never -0.0
+
+
+@cache
+def _studentized_range(methods: int) -> float:
+    return float(stats.studentized_range.ppf(1 - LEVEL, methods, np.inf))
+
+
+@cache
+def _t_quantile(count: int) -> float:
+    return float(stats.t.ppf(1 - LEVEL / 2, count - 1))
 
 
 class Block(NamedTuple):
@@ -26,8 +38,13 @@ class Block(NamedTuple):
     means: Array  # data sets by methods
 
     @property
-    def average_ranks(self) -> Array:
-        return stats.rankdata(-direction(self.metric) * self.means, axis=1).mean(axis=0)
+    def average_ranks(self) -> dict[str, float]:
+        ranks = stats.rankdata(-direction(self.metric) * self.means, axis=1).mean(axis=0)
+        return dict(zip(self.methods, ranks.tolist(), strict=True))
+
+    @property
+    def overall_means(self) -> dict[str, float]:
+        return dict(zip(self.methods, self.means.mean(axis=0).tolist(), strict=True))
 
     @property
     def friedman_p(self) -> float | None:
@@ -40,72 +57,101 @@ class Block(NamedTuple):
     def critical_difference(self) -> float:
         """Nemenyi's: two average ranks further apart than this differ at the 5% level."""
         n, k = self.means.shape
-        return float(
-            stats.studentized_range.ppf(1 - LEVEL, k, np.inf) * np.sqrt(k * (k + 1) / (12 * n))
-        )
+        return float(_studentized_range(k) * np.sqrt(k * (k + 1) / (12 * n)))
+
+    def against(self, focus: str) -> dict[str, tuple[Array, Array]]:
+        """The means of the focus and of each other method, by data set."""
+        columns = dict(zip(self.methods, self.means.T, strict=True))
+        own = columns.pop(focus, None)
+        return {} if own is None else {name: (own, theirs) for name, theirs in columns.items()}
 
 
-def complete_block(findings: Findings, metric: str, tuning: str) -> Block | None:
-    """The most methods that share a data set, on every data set that has them all."""
-    candidates = table_methods(findings, 2, with_extras=True)
+class Duel(NamedTuple):
+    """The focus against one method, over a block's data sets."""
+
+    wins: int
+    ties: int
+    losses: int
+    mean_difference: float  # the focus minus the method
+    p_value: float
+    p_holm: float
+    significant: bool
+    focus_is_ahead: bool  # by the signed ranks, which are what the test weighs
+
+
+def complete_block(
+    findings: Findings, metric: str, tuning: str, candidates: list[str] | None = None
+) -> Block | None:
+    """Every data set that the methods share; if there is none, the most methods that share one."""
+    candidates = findings.ranked if candidates is None else candidates
     measured = {
-        dataset: [name for name in candidates if findings.cell(name, dataset, metric, tuning)]
+        dataset: tuple(name for name in candidates if findings.cell(name, dataset, metric, tuning))
         for dataset in findings.datasets
     }
-    if not (methods := max(measured.values(), key=len)):
+    groups = Counter(measured.values())
+    methods = max(groups, key=lambda g: (findings.focus in g and len(g) > 1, len(g), groups[g]))
+    if not methods:
         return None
-    datasets = [dataset for dataset, names in measured.items() if names == methods]
-    means = [
-        [findings.mean(name, dataset, metric, tuning) for name in methods] for dataset in datasets
-    ]
-    return Block(metric, tuning, methods, datasets, np.array(means))
-
-
-def blocks(findings: Findings) -> list[Block]:
-    found = (
-        complete_block(findings, metric, tuning) for tuning in TUNINGS for metric in PAPER_METRICS
-    )
-    return [block for block in found if block]
+    datasets = [dataset for dataset, names in measured.items() if set(methods) <= set(names)]
+    means = [[findings.mean(name, d, metric, tuning) for name in methods] for d in datasets]
+    return Block(metric, tuning, list(methods), datasets, np.array(means))
 
 
 def interval(differences: Array) -> tuple[float, float, float]:
     """The mean, and the ends of its 95% t interval."""
     mean, n = float(np.mean(differences)), len(differences)
-    half = (
-        stats.t.ppf(1 - LEVEL / 2, n - 1) * np.std(differences, ddof=1) / np.sqrt(n)
-        if n > 1
-        else np.nan
-    )
+    half = _t_quantile(n) * np.std(differences, ddof=1) / np.sqrt(n) if n > 1 else np.nan
     return mean, float(mean - half), float(mean + half)
 
 
-def access_leads(block: Block) -> dict[str, tuple[float, float, float]]:
-    """Access-MFS minus each other method, with an interval over data sets."""
-    if ACCESS not in block.methods:
-        return {}
-    own = block.means[:, block.methods.index(ACCESS)]
-    return {
-        name: interval(own - block.means[:, j])
-        for j, name in enumerate(block.methods)
-        if name != ACCESS
+def leads(block: Block, focus: str) -> dict[str, tuple[float, float, float]]:
+    """The focus minus each other method, with an interval over data sets."""
+    return {name: interval(own - theirs) for name, (own, theirs) in block.against(focus).items()}
+
+
+def signed_rank_test(differences: Array) -> tuple[float, bool]:
+    """Wilcoxon's exact two-sided p without the zeros, and whether the positive ranks weigh more.
+
+    scipy is exact with tied differences only by trying every sign, and only up to 13 of them.
+    """
+    differences = differences[differences != 0]
+    ranks = (2 * stats.rankdata(np.abs(differences))).astype(int)  # a shared rank may end in .5
+    positive, total = int(ranks[differences > 0].sum()), int(ranks.sum())
+    chances = np.zeros(total + 1)  # of each sum of positive ranks, if every sign is a coin's toss
+    chances[0] = 1
+    for rank in ranks:
+        chances = (chances + np.roll(chances, rank)) / 2
+    tail = chances[: min(positive, total - positive) + 1].sum()
+    return min(1.0, 2 * float(tail)), 2 * positive > total
+
+
+def holm(p_values: Array) -> Array:
+    order = np.argsort(p_values)
+    adjusted = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)[np.argsort(order)]
+
+
+def duels(block: Block, focus: str) -> dict[str, Duel]:
+    """Means are compared as the tables print them, so that a reader can repeat the test."""
+    pairs = block.against(focus)
+    printed = np.vectorize(rounded)
+    gains = {
+        name: direction(block.metric) * printed(printed(own) - printed(theirs))
+        for name, (own, theirs) in pairs.items()
     }
+    tests = {name: signed_rank_test(gain) for name, gain in gains.items()}
+    adjusted = holm(np.array([p for p, _ in tests.values()])).tolist()
+    found = {}
+    for (name, (p, is_ahead)), p_holm in zip(tests.items(), adjusted, strict=True):
+        wins, ties, losses = (int((np.sign(gains[name]) == sign).sum()) for sign in (1, 0, -1))
+        difference = float(np.mean(np.subtract(*pairs[name])))
+        found[name] = Duel(wins, ties, losses, difference, p, p_holm, p_holm < LEVEL, is_ahead)
+    return found
 
 
-def _paired_rows(findings: Findings) -> Iterator[tuple]:
-    """Within a data set, the pairs are the shared splits; over all, the data sets."""
-    for block in blocks(findings):
-        shared = (block.tuning, block.metric)
-        for name, ends in access_leads(block).items():
-            status = findings.method[name].status
-            yield (*shared, name, status, "(all)", len(block.datasets), *map(rounded, ends))
-            for dataset in findings.datasets:
-                ours, theirs = (
-                    findings.cell(m, dataset, block.metric, block.tuning) for m in (ACCESS, name)
-                )
-                if ours and theirs:
-                    n = min(len(ours.values), len(theirs.values))
-                    ends = interval(ours.values[:n] - theirs.values[:n])
-                    yield (*shared, name, status, dataset, n, *map(rounded, ends))
+def can_be_significant(block: Block) -> bool:
+    """Whether even a win on every data set would survive Holm's correction."""
+    return (len(block.methods) - 1) * 2 * 0.5 ** len(block.datasets) < LEVEL
 
 
 def oracle_gains(findings: Findings, metric: str) -> dict[str, list[float]]:
@@ -116,59 +162,3 @@ def oracle_gains(findings: Findings, metric: str) -> dict[str, list[float]]:
         if len(study.points) > 1 and oracle is not None and honest is not None:
             gains.setdefault(name, []).append(direction(metric) * (oracle - honest))
     return {name: gains[name] for name in findings.methods if name in gains}
-
-
-def fit_seconds(findings: Findings, block: Block) -> list[float]:
-    """Each method's mean time for a grid point; work that the grid shares is spread over it."""
-    return [
-        float(np.mean([np.nanmean(findings.results[name, d].test.seconds) for d in block.datasets]))
-        for name in block.methods
-    ]
-
-
-def write_statistics(findings: Findings, folder: Path) -> None:
-    status = {name: method.status for name, method in findings.method.items()}
-    ranks, tests = [], []
-    for block in blocks(findings):
-        shared, n = (block.tuning, block.metric), len(block.datasets)
-        rows = zip(
-            block.methods,
-            block.average_ranks,
-            block.means.mean(axis=0),
-            fit_seconds(findings, block),
-            strict=True,
-        )
-        ranks += [(*shared, name, status[name], n, *map(rounded, values)) for name, *values in rows]
-        if (p := block.friedman_p) is not None:
-            tests.append(
-                (
-                    *shared,
-                    len(block.methods),
-                    n,
-                    float(f"{p:.3g}"),
-                    rounded(block.critical_difference),
-                )
-            )
-    gains = [
-        (
-            metric,
-            name,
-            status[name],
-            len(values),
-            rounded(float(np.mean(values))),
-            rounded(max(values)),
-        )
-        for metric in PAPER_METRICS
-        for name, values in oracle_gains(findings, metric).items()
-    ]
-    for name, header, rows_of_file in (
-        ("ranks", "tuning metric method status datasets average_rank mean fit_seconds", ranks),
-        ("friedman", "tuning metric methods datasets p_value critical_difference", tests),
-        ("oracle_gain", "metric method status datasets mean_gain largest_gain", gains),
-        (
-            "paired_differences",
-            "tuning metric method status dataset pairs access_mfs_minus_method low high",
-            list(_paired_rows(findings)),
-        ),
-    ):
-        write_csv(folder / f"{name}.csv", header.split(), rows_of_file)

@@ -1,7 +1,9 @@
 import pytest
 
-from accessmfs.report.claims import FAILS, HOLDS, MOSTLY, UNKNOWN, verdicts
-from tests.support.made_up import made_up_findings
+from accessmfs.experiment.store import Store
+from accessmfs.report.against_random import tally
+from accessmfs.report.claims import FAILS, HOLDS, MOSTLY, UNKNOWN
+from tests.support.made_up import analysed, fill, made_up
 
 LEVELS = {
     **{"access_mfs": 0.6, "access_mfs_i": 0.5, "access_mfs_ii": 0.5, "access_mfs_iii": 0.4},
@@ -14,7 +16,7 @@ def as_claimed(method, ratio, lam=0, theta=0, mu=0, **_):
 
 
 def judged(quality, methods=LEVELS, **options):
-    found = verdicts(made_up_findings(quality, methods, **options))
+    found = made_up(quality, methods, **options).verdicts
     return {item.letter: item.verdict for item in found}
 
 
@@ -57,17 +59,46 @@ def test_a_gain_that_only_oracle_tuning_finds_shows_in_the_evidence():
         # Validation prefers the lam that loses to the instance graph alone on the test rows.
         return 0.6 if (lam == 1) == (stage == "test") else 0.45
 
-    evidence = " ".join(verdicts(made_up_findings(quality, LEVELS))[2].evidence)
-    assert "By pair (oracle): both graphs over the instance graph, 8 of 8;" in evidence
-    assert "By pair (validation): both graphs over the instance graph, 0 of 8;" in evidence
+    assert made_up(quality, LEVELS).verdicts[2].table[:2] == [
+        ["Cells won", "oracle", "validation"],
+        ["both over instance graph", "8 of 8", "0 of 8"],
+    ]
 
 
 def test_a_tie_is_not_a_win():
     assert judged(lambda **_: 0.5)["b"] == FAILS
 
 
-def test_without_access_mfs_nothing_is_judged():
-    assert set(judged(as_claimed, ["smile", "all_fea"]).values()) == {UNKNOWN}
+def test_a_claim_without_its_trials_is_not_measured():
+    found = judged(as_claimed, ["access_mfs"])
+    assert [found[letter] for letter in "abc"] == [UNKNOWN] * 3
+
+
+def test_claims_are_judged_only_of_access_mfs_on_the_papers_data():
+    assert judged(as_claimed, ["smile", "all_fea"]) == {}
+    assert judged(as_claimed, kind="file") == {}
+    assert judged(as_claimed, request={"focus": "smile"}) == {}
+
+
+def test_a_users_data_does_not_sway_the_claims():
+    store = Store(None)
+    fill(store, as_claimed, LEVELS)
+    fill(store, lambda **trial: 1 - as_claimed(**trial), LEVELS, ["own"], kind="file")
+    assert {item.verdict for item in analysed(store).verdicts} == {HOLDS}
+
+
+def test_published_figures_are_set_against_random_only_at_the_papers_setting():
+    levels = {"access_mfs": 0.9, "random": 0.41, "smile": 0.41, "fssrdm": 0.3, "scfs": 0.415}
+
+    def margins(count):
+        return made_up(
+            lambda method, **_: levels[method], levels, ["medical"], n_features=count
+        ).margins
+
+    # The paper gives .3985, .4107 and .4249 for these three on Medical.
+    assert tally(margins(150), "published") == (1, 2)
+    assert tally(margins(150), "measured") == (2, 3)
+    assert margins(100) == []
 
 
 def test_selectors_that_the_paper_lacks_do_not_sway_its_claims():

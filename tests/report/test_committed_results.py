@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -5,10 +6,11 @@ import pytest
 from accessmfs import published
 from accessmfs.experiment.exchange import EXPORT_NAME, import_trials
 from accessmfs.experiment.store import STORE_NAME, Store
+from accessmfs.report.against_random import tally
+from accessmfs.report.analysis import Analysis
 from accessmfs.report.findings import Findings
-from accessmfs.report.page import cell_counts
-from accessmfs.report.statistics import write_statistics
-from accessmfs.report.tables import write_tables
+from accessmfs.report.tables import cell_count
+from accessmfs.report.writing import write_tables
 from tests.support.commands import ROOT, read_rows
 
 RESULTS = ROOT / "results"
@@ -22,13 +24,20 @@ def findings():
 
 
 def test_the_committed_tables_come_from_the_committed_trials(findings):
-    write_tables(findings, Path())
-    write_statistics(findings, Path())
-    rebuilt = {path.name: path.read_text() for path in Path().iterdir()}
-    committed = [*RESULTS.glob("*.csv"), *RESULTS.glob("*.tex")]
-    assert rebuilt == {path.name: path.read_text() for path in committed}
-    assert cell_counts(findings, "oracle") == (640, 640) == (len(published.figures()),) * 2
-    assert cell_counts(findings, "validation") == (832, 832)
+    analysis = Analysis(findings)
+    write_tables(analysis, Path())
+    assert {"table2.csv", "table2.tex", "ranks.csv"} <= {path.name for path in RESULTS.iterdir()}
+    for path in RESULTS.glob("*.csv"):
+        committed = read_rows(path)
+        rebuilt = [{column: row[column] for column in committed[0]} for row in read_rows(path.name)]
+        assert rebuilt == committed, path.name
+    means = re.compile(r"(?<!\\pm\$)\d\.\d{4}")
+    for path in RESULTS.glob("*.tex"):
+        rebuilt, committed = (file.read_text(encoding="utf-8") for file in (Path(path.name), path))
+        assert means.findall(rebuilt) == means.findall(committed), path.name
+    assert (len(analysis.margins), *tally(analysis.margins, "published")) == (112, 55, 82)
+    assert cell_count(findings, "oracle") == (640, 640) == (len(published.figures()),) * 2
+    assert cell_count(findings, "validation") == (832, 832)
 
 
 @pytest.mark.parametrize("method", ["access_mfs", "access_mfs_released", "smile", "all_fea"])

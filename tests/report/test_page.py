@@ -7,8 +7,12 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
+from accessmfs import write_report
 from accessmfs.cli.entry import main
+from accessmfs.errors import Note
+from accessmfs.experiment.store import STORE_NAME, Store
 from tests.support.commands import PLUGINS, SMALL, assert_one_clear_error, read_rows, write_table
+from tests.support.made_up import fill
 from tests.support.problems import make_problem
 
 TITLE = "=<script>document.title='run'</script> $x_1$ 5%"
@@ -43,9 +47,22 @@ def test_tables_keep_names_as_text_and_failures_as_missing(report):
     assert r"\$x\_1\$ 5\%" in latex and r"@a\_b" in latex and r"SMILE$^\dagger$" in latex
 
 
+def test_every_latex_table_is_well_formed(report):
+    for path in report.glob("*.tex"):
+        lines = [line for line in path.read_text("utf-8").splitlines() if line[0] != "%"]
+        width = len(re.fullmatch(r"\\begin\{tabular\}\{([lr]+)\}", lines[0])[1])
+        for line in lines[1:-1]:
+            bare = re.sub(r"\\[&%$#_{}]|\$\\pm\$|\$\^\\dagger\$|\$p\$", "", line)
+            assert not set(bare) & set("%$#_^~<>") and bare.count("{") == bare.count("}"), line
+            spans = [int(span) - 1 for span in re.findall(r"multicolumn\{(\d+)", bare)]
+            assert bare.endswith("rule") or bare.count("&") + sum(spans) + 1 == width, line
+
+
 def test_figures_come_as_png_and_pdf(report):
     pictures = sorted((report / "figures").glob("*.png"))
-    assert {"ratio_AP", "convergence", "oracle_gain"} <= {path.stem for path in pictures}
+    assert {"ratio_AP", "ratio_AP_focus", "leaderboard", "convergence", "oracle_gain"} <= {
+        path.stem for path in pictures
+    }
     for path in pictures:
         with Image.open(path) as image:
             assert len(image.getcolors()) > 10
@@ -59,7 +76,7 @@ def test_the_page_alone_shows_everything_in_a_browser(report, needs, tmp_path):
     (tmp_path / "probe.html").write_text(
         "<iframe src='index.html' width=400 onload='const page = this.contentDocument;"
         "document.title = [page.title, page.scripts.length,"
-        " [...page.images].filter(image => image.naturalWidth).length,"
+        " page.images.length > 2 && [...page.images].every(image => image.naturalWidth),"
         " page.documentElement.scrollWidth <= 400].join(`|`);"
         "document.body.append(page.body.innerText)'></iframe>"
     )
@@ -70,11 +87,46 @@ def test_the_page_alone_shows_everything_in_a_browser(report, needs, tmp_path):
     shown = subprocess.run(
         [*command, (tmp_path / "probe.html").as_uri()], capture_output=True, text=True, timeout=120
     ).stdout
-    figures = len(list((report / "figures").glob("*.png")))
-    assert f"<title>Access-MFS: what reproduces|0|{figures}|true</title>" in shown
-    assert re.findall(r"\n\(([a-f])\) ", shown) == list("abcdef")
+    assert "<title>Access-MFS against 3 other methods|0|true|true</title>" in shown
+    assert "The paper's claims" not in shown
     assert TITLE.replace("<", "&lt;").replace(">", "&gt;") in shown
     assert "missing" in shown and "SMILE†" in shown
+
+
+def test_the_papers_page_has_its_claims_and_every_link_leads_somewhere():
+    with Store(Path(STORE_NAME), writable=True) as store, store.transaction():
+        methods = ["access_mfs", "smile", "random", "forward"]
+        fill(
+            store,
+            lambda ratio, **_: 0.8 if ratio == 0.4 else None,
+            methods,
+            ["medical"],
+            n_features=150,
+        )
+    with pytest.warns(Note, match="not the paper's eight"):
+        written = write_report(".")
+    page = written.page.read_text("utf-8")
+    assert written.claims.letter.tolist() == re.findall(r"<h3>\(([a-f])\) ", page) == list("abcdef")
+    assert '.8000</b> <small>±.000</small><br><i>.3985</i> <mark class="better">+.402' in page
+    assert "forward is this project&#39;s own, and was designed on the paper" in page
+    for link in set(re.findall(r'<a href="([^"]+)"', page)):
+        assert f'id="{link[1:]}"' in page if link[0] == "#" else Path(link).is_file(), link
+    assert Path("figures/against_random.png").exists()
+    write_report(".", focus="forward", methods=["forward"])
+    assert not Path("figures/against_random.png").exists()
+
+
+def test_python_gets_the_files_as_data_frames(report):
+    failed = write_report(report, out="own", methods="troublesome")
+    assert (
+        failed.summary.startswith(f"{TITLE} has no finished results") and failed.leaderboard.empty
+    )
+    with pytest.warns(Note, match="leave out Synthetic, where not every method"):
+        written = write_report(report, out="own", focus="smile", methods=["troublesome"])
+    assert written.summary.startswith("Tuned without test labels, SMILE has")
+    assert set(written.scores.method) == {"troublesome", "smile"} and written.claims.empty
+    stored = [float(row["AP"]) for row in read_rows("own/leaderboard.csv")]
+    assert written.leaderboard.AP.tolist() == stored != []
 
 
 def test_a_folder_without_results(cli):
@@ -92,7 +144,7 @@ def test_untuned_results_say_so_and_never_replace_tuned_ones(cli):
     cli("sweep", *shared, "methods=[smile]", "tuning=oracle")
     tuned = float(read_rows("best.csv")[0]["mean"])
     cli("sweep", *shared, "methods=[smile,leda]", "tuning=none")
-    assert "not the paper's eight data sets" in cli("report", "results=.").err
+    assert "not tuned in any table: LEDA" in cli("report", "results=.").err
     smile, leda = read_rows("table2.csv")
     assert (smile["tuning"], float(smile["synthetic_AP"])) == ("oracle", round(tuned, 4))
     assert leda["tuning"] == "none"

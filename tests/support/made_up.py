@@ -1,10 +1,14 @@
 """Stores filled with made-up scores, so that a report's right answer is known."""
 
+from dataclasses import replace
+
 from accessmfs.data.sources import DataInfo
 from accessmfs.evaluation.names import METRICS, direction
 from accessmfs.experiment.store import Store, TrialKey
 from accessmfs.experiment.study import TEST, VALIDATION, Method, Outcome, Protocol, Study
+from accessmfs.report.analysis import Analysis
 from accessmfs.report.findings import Findings
+from accessmfs.report.scope import Request
 
 GRID = {"lam": [0.1, 1], "theta": [1, 10], "mu": [1, 10]}
 REPEATS = 3
@@ -14,28 +18,40 @@ STATUSES = {
 }
 
 
-def made_up_findings(quality, methods, datasets=("a", "b"), objective=(3.0, 2.0, 1.0)):
+def made_up(quality, methods, datasets=("a", "b"), request=None, **options):
     """`quality(**trial)` is between 0 and 1 and higher is better; None leaves the trial out."""
     store = Store(None)
+    fill(store, quality, methods, datasets, **options)
+    return analysed(store, **request or {})
+
+
+def analysed(store, **request):
+    return Analysis(Findings(store, Request(**request)))
+
+
+def fill(store, quality, methods, datasets=("a", "b"), *, kind="published", version="1", **options):
+    """`options` are the trials' objective and scored counts, or fields of the studies."""
+    objective, counts = options.pop("objective", (3.0, 2.0, 1.0)), options.pop("counts", ())
     for dataset in datasets:
-        data = DataInfo(dataset, dataset, "file", dataset, 100, 100, 20, 3, 1.5)
+        data = DataInfo(dataset, dataset, kind, dataset, 100, 100, 200, 3, 1.5)
         for name in methods:
-            grid = GRID if name == "access_mfs" else {}
+            grid = GRID if name == "access_mfs" and options.get("tuning") != "none" else {}
             status = STATUSES.get(name, "paper")
-            method = Method(name, name, f"made.up.{name}", "1", status, "", {}, grid)
+            method = Method(name, name, f"made.up.{name}", version, status, "", {}, grid)
             study = Study(data, method, Protocol(), 0.4, 10, REPEATS, "both", [], [0.2, 0.4])
+            study = replace(study, **options)
             store.add_study(study)
-            _add_trials(store, study, quality, list(objective))
-    return Findings(store)
+            _add_trials(store, study, quality, list(objective), {study.n_features, *counts})
 
 
-def _add_trials(store, study, quality, objective):
+def _add_trials(store, study, quality, objective, counts):
     names = {"method": study.method.name, "dataset": study.data.name}
     for ratio, stage in ((0.4, TEST), (0.4, VALIDATION), (0.2, TEST)):
         for point, key in zip(study.points, study.point_keys, strict=True):
-            for repeat in range(REPEATS):
+            for repeat in range(study.repeats):
                 value = quality(**names, ratio=ratio, stage=stage, repeat=repeat, **point)
                 if value is not None:
                     scores = [value if direction(metric) > 0 else 1 - value for metric in METRICS]
-                    outcome = Outcome({10: scores}, [0], objective, 0.1, len(objective))
+                    seconds = 0.1 if stage == TEST else 0.05
+                    outcome = Outcome(dict.fromkeys(counts, scores), [0], objective, seconds)
                     store.add_trial(TrialKey(study.context(ratio), key, repeat, stage), outcome)

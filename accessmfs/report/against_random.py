@@ -1,0 +1,40 @@
+"""The compared methods' published and measured AP, beside what random features score here."""
+
+from typing import NamedTuple
+
+from accessmfs import published
+from accessmfs.report.findings import Findings
+from accessmfs.report.scope import RANDOM
+
+NEAR = 0.01
+
+
+class Margin(NamedTuple):
+    method: str
+    dataset: str
+    random: float
+    published: float
+    measured: float
+
+
+class Tally(NamedTuple):
+    at_or_below: int
+    near_or_below: int  # less than NEAR above random features, or lower
+
+
+def margins(findings: Findings) -> list[Margin]:
+    """Only at the paper's setting and under its tuning, where the two figures can be compared."""
+    found = []
+    for method in (name for name in published.BASELINES if name in findings.methods):
+        for dataset in filter(findings.at_papers_setting, findings.papers_data):
+            random, measured = (findings.mean(m, dataset, "AP", "oracle") for m in (RANDOM, method))
+            theirs = findings.published(2, method, dataset, "AP")
+            if random is not None and theirs is not None and measured is not None:
+                found.append(Margin(method, dataset, random, theirs, measured))
+    return found
+
+
+def tally(found: list[Margin], source: str) -> Tally:
+    """`source` is "published" or "measured"."""
+    gaps = [getattr(margin, source) - margin.random for margin in found]
+    return Tally(sum(gap <= 0 for gap in gaps), sum(gap < NEAR for gap in gaps))

@@ -1,0 +1,74 @@
+"""Everything that a report works out once, and then prints, draws and writes."""
+
+from accessmfs.evaluation.names import PAPER_METRICS
+from accessmfs.report import against_random, statistics, tables
+from accessmfs.report.claims import verdicts
+from accessmfs.report.curves import Curves
+from accessmfs.report.findings import TUNINGS, Findings
+from accessmfs.report.leaderboard import design_caveat, leaderboard, leading_block
+from accessmfs.report.scope import listing
+
+
+class Analysis:
+    def __init__(self, findings: Findings) -> None:
+        self.findings, self.curves = findings, Curves(findings)
+        self.blocks = {
+            (tuning, metric): block
+            for tuning in dict.fromkeys((*TUNINGS, *findings.tunings))
+            for metric in PAPER_METRICS
+            if (block := statistics.complete_block(findings, metric, tuning))
+        }
+        self.shown_blocks = [
+            b for t in findings.tunings for b in self.blocks.values() if b.tuning == t
+        ]
+        self.duels = {
+            (block.tuning, block.metric): statistics.duels(block, findings.focus)
+            for block in self.shown_blocks
+        }
+        self.leading = leading_block(findings)
+        self.metric = self.leading.metric if self.leading else "AP"
+        self.leaderboard = leaderboard(findings, self.leading) if self.leading else []
+        self.design_caveat = design_caveat(findings, self.leading) if self.leading else ""
+        self.verdicts = verdicts(findings, self.curves) if findings.papers_data else []
+        self.margins = against_random.margins(findings)
+        self.paper_tables = {
+            (tuning, number): tables.paper_table(findings, number, tuning)
+            for tuning in TUNINGS
+            for number in tables.TABLE_METRICS
+        }
+        self.score_tables = {
+            (tuning, metric): tables.score_table(findings, metric, tuning)
+            for tuning in findings.tunings
+            for metric in PAPER_METRICS
+        }
+        self.notes = [*findings.notes, *self._left_out()]
+        if earlier := [findings.title(m) for m in findings.methods if m in self.curves.earlier]:
+            self.notes.append(
+                f"The curves of {listing(earlier)} are from an earlier sweep, whose best setting "
+                "or number of repeats may differ from the tables'."
+            )
+
+    def _left_out(self) -> list[str]:
+        """One note for each different gap in the statistics."""
+        findings, gaps = self.findings, dict[str, list[statistics.Block]]()
+        for block in self.shown_blocks:
+            datasets = [
+                findings.data[d].title for d in findings.datasets if d not in block.datasets
+            ]
+            methods = [findings.title(m) for m in findings.ranked if m not in block.methods]
+            parts = (
+                [f"{listing(datasets)}, where not every method has a result"] if datasets else []
+            )
+            if methods:
+                parts.append(f"{listing(methods)}, for lack of results on the data sets used")
+            gaps.setdefault("; and ".join(parts), []).append(block)
+        notes = []
+        for gap, blocks in gaps.items():
+            where = ""
+            if len(blocks) < len(self.shown_blocks):
+                metrics = listing(dict.fromkeys(block.metric for block in blocks))
+                tunings = listing(dict.fromkeys(block.tuning for block in blocks))
+                where = f" for {metrics}" + (f" under {tunings} tuning" * (tunings != "none"))
+            advice = "methods=[...] and datasets=[...] choose what is compared."
+            notes += [f"Ranks and tests{where} leave out {gap}. {advice}"] if gap else []
+        return notes

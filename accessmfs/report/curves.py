@@ -1,0 +1,116 @@
+"""Scores against the feature count and the labelled ratio, from whatever trials are stored."""
+
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from accessmfs.experiment.results import Results
+from accessmfs.experiment.study import Outcome
+from accessmfs.numerics.arrays import Array
+from accessmfs.report.findings import Findings
+
+Curve = dict[float, Array]  # the mean of each metric, by feature count or ratio
+_Scores = dict[float, list[list[float]]]  # likewise, but for each repeat
+
+
+class _Setting(NamedTuple):
+    results: Results
+    points: list[int]  # one for each repeat
+    tuning: str
+
+    def trials(self, ratio: float | None = None) -> list[Outcome]:
+        """Up to the first repeat that has none."""
+        found = []
+        for repeat, point in enumerate(self.points):
+            if not (trial := self.results.trial(point, repeat, ratio)) or not trial.scores:
+                break
+            found.append(trial)
+        return found
+
+    def by_count(self) -> _Scores:
+        trials = self.trials()
+        return {count: _at(trials, count) for trial in trials[:1] for count in trial.scores}
+
+    def by_ratio(self, ratios: list[float], count: int) -> _Scores:
+        return {ratio: _at(self.trials(ratio), count) for ratio in ratios}
+
+
+def _at(trials: list[Outcome], count: int) -> list[list[float]]:
+    return [trial.scores[count] for trial in takewhile(lambda trial: count in trial.scores, trials)]
+
+
+class Curves:
+    """Every method's curves, each at its best-AP setting.
+
+    A later sweep with another tuning or feature count can prefer a setting that has no curve.
+    The curve of the setting that was best before is then drawn.
+    """
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+        self.tunings = set[str]()  # those that chose a drawn setting
+        self.earlier = set[str]()  # methods with a curve from an earlier sweep's setting or repeats
+        self.by_features = {key: self._stored(key, by_ratio=False) for key in findings.studies}
+        self.by_ratio = {key: self._stored(key, by_ratio=True) for key in findings.studies}
+        self.objectives = {name: self._objectives(name) for name in findings.datasets}
+
+    def _objectives(self, dataset: str) -> list[list[float]]:
+        """The focus's objective after each round, for every repeat at its best-AP setting."""
+        key = (self._findings.focus, dataset)
+        setting = next(self._settings(key), None) if key in self._findings.studies else None
+        return [trial.objective for trial in setting.trials()] if setting else []
+
+    def _settings(self, key: tuple[str, str]) -> Iterator[_Setting]:
+        """The latest sweep's choice first."""
+        latest, store = self._findings.studies[key], self._findings.store
+        own = self._findings.results[key]
+        others = (
+            Results(store, study)
+            for study in reversed(self._findings.every_setting)
+            if (study.method.name, study.data.name) == key
+            and study.n_features != latest.n_features
+            and study.context() == latest.context()
+        )
+        for tuning in dict.fromkeys((*latest.tunings, "oracle", "validation")):
+            yield from _chosen(own, tuning)
+        for results in others:
+            yield from _chosen(results, results.study.tunings[0])
+
+    def _stored(self, key: tuple[str, str], *, by_ratio: bool) -> Curve:
+        """The first curve with every point that was asked for, or else the longest."""
+        study = self._findings.studies[key]
+        ratios = self._findings.results[key].stored_ratios() if by_ratio else []
+        if by_ratio and len(ratios) < 2:
+            return {}
+        asked = set[float](study.curve_ratios if by_ratio else study.curve_features)
+        longest, tuning, is_earlier = Curve(), "", False
+        for place, setting in enumerate(self._settings(key)):
+            scores = setting.by_ratio(ratios, study.n_features) if by_ratio else setting.by_count()
+            curve, repeats = _on_shared_repeats(scores)
+            if len(curve) > len(longest):
+                longest, tuning = curve, setting.tuning
+                is_earlier = place > 0 or repeats < study.repeats
+            if asked and asked <= set(longest):
+                break
+        if longest and len(study.points) > 1:
+            self.tunings.add(tuning)
+        if is_earlier:
+            self.earlier.add(key[0])
+        return longest
+
+
+def _chosen(results: Results, tuning: str) -> Iterator[_Setting]:
+    if (choice := results.choose(tuning, "AP")) and choice.complete:
+        yield _Setting(results, choice.points, tuning)
+
+
+def _on_shared_repeats(scores: _Scores) -> tuple[Curve, int]:
+    """Every point stands on the same repeats: all of them, unless that would leave no line."""
+    lengths = sorted((len(found) for found in scores.values() if found), reverse=True)
+    if len(lengths) < 2:
+        return {}, 0
+    repeats = lengths[1]
+    kept = sorted(x for x, found in scores.items() if len(found) >= repeats)
+    return {x: np.mean(scores[x][:repeats], axis=0) for x in kept}, repeats

@@ -1,0 +1,93 @@
+"""The report's title, and its finding in two sentences."""
+
+from accessmfs.evaluation.names import PAPER_METRICS
+from accessmfs.report import claims, statistics
+from accessmfs.report.analysis import Analysis
+from accessmfs.report.scope import ACCESS, counted
+from accessmfs.report.tables import TABLE_METRICS
+
+CLOSE = 0.03  # a measured figure this near the published one counts as reproduced
+METRIC_NAMES = {
+    "AP": "average precision",
+    "MaF": "macro-averaged F1",
+    "RL": "ranking loss",
+    "OE": "one-error",
+}
+_UNDER = {
+    "oracle": "Tuned on the test rows",
+    "validation": "Tuned without test labels",
+    "none": "With no tuning",
+}
+
+
+def title(analysis: Analysis) -> str:
+    findings = analysis.findings
+    if findings.papers_data:
+        return "Access-MFS: what reproduces"
+    own, rivals = findings.title(findings.focus), len(findings.methods) - 1
+    datasets = counted(len(findings.datasets), "data set")
+    return f"{own} against {counted(rivals, 'other method')}" if rivals else f"{own} on {datasets}"
+
+
+def finding(analysis: Analysis) -> list[str]:
+    return _reproduction(analysis) or _standing(analysis)
+
+
+def _reproduction(analysis: Analysis) -> list[str]:
+    findings, close = analysis.findings, []
+    for dataset in filter(findings.at_papers_setting, findings.papers_data):
+        for metric in PAPER_METRICS:
+            theirs = findings.published(
+                2 if metric in TABLE_METRICS[2] else 3, ACCESS, dataset, metric
+            )
+            ours = findings.mean(ACCESS, dataset, metric, "oracle")
+            if ours is not None and theirs is not None:
+                close.append(abs(statistics.rounded(ours - theirs) or 0) <= CLOSE)
+    rivals = claims.compared_methods(findings)
+    best = claims.beats(findings, ACCESS, rivals, "oracle")
+    if not close or not best or "oracle" not in findings.tunings:
+        return []
+    scores = {claims.HOLDS: "reproduce", claims.MOSTLY: "mostly reproduce"}
+    lead = {claims.HOLDS: "reproduces", claims.MOSTLY: "mostly reproduces"}
+    return [
+        f"Access-MFS's own scores {scores.get(claims.judge(close), 'do not reproduce')}: "
+        f"{claims.tally(close)} are within {CLOSE} of the published figure.",
+        f"Its lead {lead.get(claims.judge(best), 'does not reproduce')}: against "
+        f"{counted(len(rivals), 'compared method')}, it has the best score in "
+        f"{claims.tally(best)}.",
+    ]
+
+
+def _standing(analysis: Analysis) -> list[str]:
+    findings, block = analysis.findings, analysis.leading
+    own = findings.title(findings.focus)
+    if not block or findings.focus not in block.methods:
+        return [f"{own} has no finished results to compare yet.", "Run its sweep to the end."]
+    means = {name: statistics.rounded(mean) or 0 for name, mean in block.overall_means.items()}
+    mean = means.pop(findings.focus)
+    is_tuned = findings.heading(block.tuning, block.methods) != "untuned"
+    opening = (
+        f"{_UNDER[block.tuning if is_tuned else 'none']}, {own} has a mean "
+        f"{METRIC_NAMES[block.metric]} of {mean:.4f} on {counted(len(block.datasets), 'data set')}"
+    )
+    if not means:
+        return [f"{opening}.", "No other method has results to compare it with."]
+    rival = max(means, key=means.__getitem__)
+    place = 1 + sum(other > mean for other in means.values())
+    relation = "ahead of" if mean > means[rival] else "behind" if place > 1 else "level with"
+    duels = analysis.duels[block.tuning, block.metric].values()
+    wins, ties, losses = (sum(duel[part] for duel in duels) for part in range(3))
+    record = (
+        f"It wins {wins}, ties {ties} and loses {losses} of its comparisons on single data sets"
+    )
+    if statistics.can_be_significant(block):
+        better = sum(duel.significant and duel.focus_is_ahead for duel in duels)
+        worse = sum(duel.significant for duel in duels) - better
+        test = f"and is significantly better than {counted(better, 'rival')} and worse than {worse}"
+    else:
+        test = "but the data sets are too few to show a significant difference"
+    return [
+        f"{opening}: place {place} of {len(block.methods)}, {relation} {findings.title(rival)} "
+        f"({means[rival]:.4f}).",
+        f"{record}, {test}.",
+    ]

@@ -1,0 +1,176 @@
+"""Which of a store's studies a report covers, and a note on each that it leaves out."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import PurePath
+from typing import NamedTuple
+
+from accessmfs import published
+from accessmfs.errors import InputError, unknown
+from accessmfs.experiment.counts import count_of
+from accessmfs.experiment.study import Study
+
+ACCESS, ALL_FEATURES, RANDOM, RELEASED = "access_mfs", "all_fea", "random", "access_mfs_released"
+_METHOD_ORDER = (ALL_FEATURES, *published.BASELINES, *published.ABLATIONS, ACCESS, RELEASED)
+
+
+class Request(NamedTuple):
+    ratio: float | None = None
+    n_features: int | str | None = None
+    focus: str | None = None
+    methods: Sequence[str] | None = None
+    datasets: Sequence[str] | None = None
+
+
+def listing(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+class Scope:
+    """One study for each method and data set, at one ratio and one feature count a data set."""
+
+    def __init__(self, stored: list[Study], request: Request) -> None:
+        if not stored:
+            raise InputError("the store holds no results yet.")
+        self.notes = list[str]()
+        methods = _named("method", request.methods, {study.method.name for study in stored})
+        datasets = _named("data set", request.datasets, {study.data.name for study in stored})
+        focus = [] if request.focus is None else [request.focus]
+        focus = _named("focus", focus or None, {study.method.name for study in stored})
+        methods += [name for name in focus if methods and name not in methods]
+        asked = [
+            study
+            for study in stored
+            if study.method.name in (methods or [study.method.name])
+            and study.data.name in (datasets or [study.data.name])
+        ]
+        self.every_setting = self._comparable(asked)
+        chosen = self._at_one_setting(request, focus)
+        self.studies = {(study.method.name, study.data.name): study for study in chosen}
+        present = {method for method, _ in self.studies}
+        if absent := [name for name in (*focus, *methods) if name not in present]:
+            raise InputError(
+                f"{absent[0]} has no results on the data, protocol and setting of this report. "
+                f"Stored: {_settings(s for s in stored if s.method.name == absent[0])}."
+            )
+        self.methods = _ordered(present, methods or _METHOD_ORDER)
+        self.datasets = _ordered({name for _, name in self.studies}, datasets or published.DATASETS)
+        self.focus = focus[0] if focus else self._default_focus()
+        self._note_other_settings(asked, datasets)
+        self._note_older_versions(asked)
+
+    def _comparable(self, studies: list[Study]) -> list[Study]:
+        """For each data set, the studies that share the latest one's data and protocol."""
+        latest = {study.data.name: (study.data, study.protocol) for study in studies}
+        kept = [
+            study for study in studies if latest[study.data.name] == (study.data, study.protocol)
+        ]
+        if len(kept) < len(studies):
+            self.notes.append(
+                f"{len(studies) - len(kept)} earlier result(s) used other data, seeds, splits or "
+                "classifiers than the latest sweep of their data set, and are left out."
+            )
+        return kept
+
+    def _at_one_setting(self, request: Request, focus: list[str]) -> list[Study]:
+        studies = [
+            study
+            for study in self.every_setting
+            if request.ratio in (None, study.ratio) and _has_count(study, request.n_features)
+        ]
+        if not studies:
+            stored = _settings(self.every_setting) or "none for those methods and data sets"
+            raise InputError(f"there are no results at that setting. Stored: {stored}.")
+
+        def deciding(candidates: list[Study]) -> list[Study]:
+            return [study for study in candidates if study.method.name in focus] or candidates
+
+        ratio = _usual([study.ratio for study in deciding(studies)], published.RATIO)
+        studies = [study for study in studies if study.ratio == ratio]
+        counts = {
+            name: _usual(
+                [s.n_features for s in deciding([s for s in studies if s.data.name == name])],
+                published.N_FEATURES,
+            )
+            for name in {study.data.name for study in studies}
+        }
+        return [study for study in studies if study.n_features == counts[study.data.name]]
+
+    def _default_focus(self) -> str:
+        status = {name: study.method.status for (name, _), study in self.studies.items()}
+        return min(
+            self.methods,
+            key=lambda name: (name != ACCESS, status[name] != "user", status[name] == "reference"),
+        )
+
+    def _note_other_settings(self, asked: list[Study], datasets: list[str]) -> None:
+        names = {*datasets, *(study.data.name for study in asked)}
+        elsewhere = sorted(names - set(self.datasets))
+        lacking: dict[str, dict[str, None]] = {}
+        for study in self.every_setting:
+            method, dataset = study.method.name, study.data.name
+            if dataset in self.datasets and (method, dataset) not in self.studies:
+                lacking.setdefault(dataset, {})[method] = None
+        elsewhere += [f"{name} for {', '.join(methods)}" for name, methods in lacking.items()]
+        if elsewhere:
+            self.notes.append(
+                f"Left out, with no results at this ratio and feature count: {'; '.join(elsewhere)}"
+                ". ratio= and n_features= choose another setting."
+            )
+
+    def _note_older_versions(self, asked: list[Study]) -> None:
+        latest = {study.method.name: (study.method.target, study.method.version) for study in asked}
+        older: dict[str, list[str]] = {}
+        for (method, dataset), study in self.studies.items():
+            if (study.method.target, study.method.version) != latest[method]:
+                older.setdefault(method, []).append(dataset)
+        self.notes += [
+            f"The results of {method} on {listing(datasets)} are from an earlier version of it "
+            "than its latest sweep used. Sweep them again to bring them up to date."
+            for method, datasets in older.items()
+        ]
+
+
+def _named(kind: str, given: Sequence[str] | None, stored: set[str]) -> list[str]:
+    if given is None:
+        return []
+    if not given:
+        raise InputError(f"the list of {kind}s is empty. Leave it out to report them all.")
+    names = []
+    for name in map(str, given):
+        if name not in stored and kind == "data set":  # a file, as it was given to the sweep
+            stem = PurePath(name).name.partition(".")[0]
+            name = next((n for n in (PurePath(name).stem, stem) if n in stored), name)
+        if name not in stored:
+            raise unknown(kind, name, stored)
+        names.append(name)
+    return list(dict.fromkeys(names))
+
+
+def _has_count(study: Study, count: int | str | None) -> bool:
+    return count is None or count_of(count, study.data.features) == study.n_features
+
+
+def _settings(studies: Iterable[Study]) -> str:
+    datasets: dict[tuple[float, int], dict[str, None]] = {}
+    for study in studies:
+        datasets.setdefault((study.ratio, study.n_features), {})[study.data.name] = None
+    return "; ".join(
+        f"ratio={ratio:g} n_features={count} on {', '.join(names)}"
+        for (ratio, count), names in sorted(datasets.items())
+    )
+
+
+def _ordered(names: Iterable[str], known: Sequence[str]) -> list[str]:
+    return sorted(
+        names, key=lambda name: (known.index(name) if name in known else len(known), name)
+    )
+
+
+def _usual(values: list, preferred: float) -> float:
+    return preferred if preferred in values else Counter(values).most_common(1)[0][0]

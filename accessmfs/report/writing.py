@@ -1,0 +1,171 @@
+"""From stored trials to a folder of tables, figures and one page."""
+
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pandas.api.types import is_list_like
+
+from accessmfs.errors import InputError, Note, check_number
+from accessmfs.evaluation.names import PAPER_METRICS
+from accessmfs.experiment.exchange import EXPORT_NAME, import_trials
+from accessmfs.experiment.store import STORE_NAME, Store
+from accessmfs.files import write_csv, write_text
+from accessmfs.folders import refuse_to_replace, writable_folder
+from accessmfs.progress import progress
+from accessmfs.report import opening, tables
+from accessmfs.report.analysis import Analysis
+from accessmfs.report.analysis_figures import analysis_figures
+from accessmfs.report.csv_files import Listing, listings
+from accessmfs.report.curve_figures import AXES, curve_figures
+from accessmfs.report.findings import TUNINGS, Findings
+from accessmfs.report.gallery import Picture, file_stem
+from accessmfs.report.latex import latex_tables
+from accessmfs.report.page import page
+from accessmfs.report.paper_figures import paper_figures
+from accessmfs.report.scope import Request
+
+_FRAMES = ("scores", "leaderboard", "significance", "ranks", "claims")
+_SCORE_TABLES = [
+    f"{tables.score_stem(m, t)}.tex" for m in PAPER_METRICS for t in (*TUNINGS, "none")
+]
+_FIGURES = (
+    *("lead", "against_random", "leaderboard", "time_against_quality", "paired_differences"),
+    *("oracle_gain", "convergence", *(f"critical_difference_{tuning}" for tuning in TUNINGS)),
+    *(f"{axis}_{m}{kind}" for axis in AXES for m in PAPER_METRICS for kind in ("", "_focus")),
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report:
+    """What `write_report` wrote. Each data frame is the CSV file of that name."""
+
+    folder: Path
+    focus: str
+    summary: str
+    scores: pd.DataFrame
+    leaderboard: pd.DataFrame
+    significance: pd.DataFrame
+    ranks: pd.DataFrame
+    claims: pd.DataFrame
+    _cells: dict[str, tables.CellCount] = field(default_factory=dict)
+    _figures: int = 0
+
+    @property
+    def page(self) -> Path:
+        return self.folder / "index.html"
+
+    def __repr__(self) -> str:
+        return f"<Report in {self.folder}: {self.summary}>"
+
+
+def write_report(
+    results: Any,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    focus: str | None = None,
+    methods: Sequence[str] | None = None,
+    datasets: Sequence[str] | None = None,
+    ratio: float | None = None,
+    n_features: int | str | None = None,
+) -> Report:
+    """Write the tables, figures and page of a sweep's stored trials, as accessmfs-report does.
+
+    `results` is a sweep's folder, an exported file, or what `sweep` returned. Nothing is fitted.
+    Whatever the report leaves out is named in a warning, and on the page.
+    """
+    if ratio is not None:
+        check_number("ratio", ratio, positive=True, below=1)
+    request = Request(ratio, n_features, focus, _names(methods), _names(datasets))
+    path = _trials_file(results)
+    folder = writable_folder(Path(out or path.parent))
+    if not _holds_a_report(folder):
+        written = ("index.html", "table[1-5].csv", "table[1-5].tex", "comparison.csv")
+        frames = (f"{name}.csv" for name in _FRAMES)
+        refuse_to_replace(
+            folder, (*written, *frames, "significance.tex", *_SCORE_TABLES), "a report"
+        )
+    with progress(3, "step") as shown:
+        with _opened(path) as store:
+            shown.advance("reading the scores")
+            analysis = Analysis(Findings(store, request))
+            known = {study.data.name for study in store.studies()}
+        shown.advance("writing the tables")
+        for note in analysis.notes:
+            warnings.warn(note, Note, stacklevel=2)
+        files = write_tables(analysis, folder)
+        shown.advance()
+    pictures = _write_figures(analysis, folder, known)
+    write_text(folder / "index.html", page(analysis, pictures, folder))
+    frames_by_name = {
+        name: pd.DataFrame(files[name].rows, columns=files[name].header) for name in _FRAMES
+    }
+    return Report(
+        folder,
+        analysis.findings.focus,
+        " ".join(opening.finding(analysis)),
+        **frames_by_name,
+        _cells={tuning: tables.cell_count(analysis.findings, tuning) for tuning in TUNINGS},
+        _figures=len(pictures),
+    )
+
+
+def _names(given: Any) -> list[str] | None:
+    if given is None:
+        return None
+    return [str(name) for name in (given if is_list_like(given) else [given])]
+
+
+def _trials_file(results: Any) -> Path:
+    results = getattr(results, "folder", results)
+    if not results or not isinstance(results, str | os.PathLike):
+        raise InputError("name a sweep's folder, as in: accessmfs-report results=outputs/sweep")
+    path = Path(results).expanduser()
+    for candidate in (path / STORE_NAME, path / EXPORT_NAME, path):
+        if candidate.is_file():
+            return candidate
+    problem = f"has neither {STORE_NAME} nor {EXPORT_NAME}" if path.exists() else "does not exist"
+    raise InputError(f"{path} {problem}. Give the out= folder of an accessmfs-sweep.")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Store]:
+    is_store = path.suffix == Path(STORE_NAME).suffix
+    with Store(path if is_store else None) as store:
+        if not is_store:
+            import_trials(store, path)
+        yield store
+
+
+def _holds_a_report(folder: Path) -> bool:
+    first, header = folder / "table1.csv", ",".join(tables.DATASET_COLUMNS)
+    return first.is_file() and first.read_bytes().startswith(header.encode())
+
+
+def write_tables(analysis: Analysis, folder: Path) -> dict[str, Listing]:
+    files = listings(analysis)
+    for name, (header, rows) in files.items():
+        write_csv(folder / f"{name}.csv", header, rows)
+    for name in _SCORE_TABLES:  # an earlier report's could be mistaken for this one's
+        (folder / name).unlink(missing_ok=True)
+    for name, text in latex_tables(analysis).items():
+        write_text(folder / f"{name}.tex", text)
+    return files
+
+
+def _write_figures(analysis: Analysis, folder: Path, datasets: set[str]) -> list[Picture]:
+    for name in (*_FIGURES, *(file_stem(f"sensitivity_{name}") for name in datasets)):
+        for suffix in ("png", "pdf"):
+            (folder / "figures" / f"{name}.{suffix}").unlink(missing_ok=True)
+    pictures = [*paper_figures(analysis), *analysis_figures(analysis), *curve_figures(analysis)]
+    with progress(len(pictures), "figure") as shown:
+        for picture in pictures:
+            picture.path(folder).parent.mkdir(exist_ok=True)
+            picture.sheet.save(picture.path(folder))
+            shown.advance(picture.name)
+    return pictures

@@ -1,0 +1,103 @@
+import pytest
+
+from accessmfs.errors import InputError
+from accessmfs.experiment.store import Store
+from tests.support.made_up import analysed, fill
+
+
+def level(value):
+    return lambda **_: value
+
+
+def lucky_point(stage, lam=1, **_):
+    return 0.7 if (lam == 1) == (stage == "test") else 0.6
+
+
+@pytest.fixture
+def store():
+    with Store(None) as opened:
+        yield opened
+
+
+def test_statistics_use_the_shared_data_sets_and_name_the_others(store):
+    fill(store, level(0.5), ["access_mfs", "smile", "mine"], "ab")
+    fill(store, level(0.5), ["access_mfs", "mine"], ["own"], kind="file", n_features=4)
+    everything = analysed(store, focus="mine")
+    assert everything.leading.datasets == ["a", "b"]
+    assert "Ranks and tests leave out own," in everything.notes[-1]
+    pair = analysed(store, focus="mine", methods=["access_mfs"])
+    assert (pair.leading.datasets, pair.notes) == (["a", "b", "own"], [])
+    assert pair.findings.n_features == {"a": 10, "b": 10, "own": 4}
+    assert analysed(store, datasets=["data/own.csv", "b"]).findings.datasets == ["own", "b"]
+
+
+def test_with_no_shared_data_set_the_focus_stays_in_the_statistics(store):
+    fill(store, level(0.5), ["access_mfs", "smile", "leda"], "ab")
+    fill(store, level(0.5), ["all_fea", "mine"], ["own"], kind="file")
+    found = analysed(store, focus="mine")
+    assert found.leading.methods == ["all_fea", "mine"]
+    assert "smile, leda and access_mfs, for lack of results" in found.notes[-1]
+
+
+def test_the_default_focus_is_access_mfs_or_else_the_users_own(store):
+    fill(store, level(0.5), ["all_fea", "smile", "mine", "access_mfs"])
+    assert analysed(store).findings.focus == "access_mfs"
+    assert analysed(store, methods=["all_fea", "smile", "mine"]).findings.focus == "mine"
+    assert analysed(store, methods=["all_fea", "smile"]).findings.focus == "smile"
+
+
+def test_what_is_stored_at_another_feature_count_is_named(store):
+    fill(store, level(0.5), ["smile", "leda"], "a", n_features=20)
+    fill(store, level(0.5), ["mine"], "a", n_features=30)
+    fill(store, level(0.5), ["smile"], "b", n_features=5)
+    assert "feature count: b; a for mine." in analysed(store, n_features="10%").notes[0]
+    assert analysed(store, focus="mine").findings.n_features == {"a": 30, "b": 5}
+    with pytest.raises(InputError, match=r"mine has no results .* n_features=30 on a"):
+        analysed(store, methods=["smile", "mine"], n_features=20)
+
+
+@pytest.mark.parametrize(
+    ("request_", "message"),
+    [
+        ({"focus": "smil"}, 'unknown focus "smil". Did you mean "smile"'),
+        ({"methods": ["leda"]}, 'unknown method "leda"'),
+        ({"datasets": ["c"]}, 'unknown data set "c"'),
+        ({"methods": []}, "list of methods is empty"),
+        ({"n_features": "many"}, "n_features must be"),
+    ],
+)
+def test_a_mistaken_request_is_refused(store, request_, message):
+    fill(store, level(0.5), ["smile"])
+    with pytest.raises(InputError, match=message):
+        analysed(store, **request_)
+
+
+def test_the_latest_version_of_a_method_counts(store):
+    fill(store, level(0.3), ["smile"], "ab", counts=[5])
+    fill(store, level(0.6), ["smile"], "a", version="2")
+    found = analysed(store)
+    assert found.findings.mean("smile", "a", "AP", "oracle") == pytest.approx(0.6)
+    assert found.curves.by_features["smile", "a"] == {}
+    assert "smile on b are from an earlier version" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    "later", [{"curve_ratios": []}, {"tuning": "validation"}, {"repeats": 4}, {"n_features": 7}]
+)
+def test_a_later_sweep_hides_no_stored_curve_point(store, later):
+    def at_the_oracles_choice(lam, **trial):
+        return lucky_point(lam=lam, **trial) if lam == 1 else None
+
+    def without_curves(ratio, **trial):
+        return lucky_point(**trial) if ratio == 0.4 else None
+
+    def elsewhere(lam, **trial):
+        return without_curves(lam=1.1 - lam if "n_features" in later else lam, **trial)
+
+    fill(store, without_curves, ["access_mfs"], "a")
+    fill(store, at_the_oracles_choice, ["access_mfs"], "a", counts=[5, 20])
+    fill(store, elsewhere, ["access_mfs"], "a", **later)
+    curves = analysed(store, n_features=later.get("n_features")).curves
+    assert {5, 10, 20} <= set(curves.by_features["access_mfs", "a"])
+    assert list(analysed(store).curves.by_ratio["access_mfs", "a"]) == [0.2, 0.4]
+    assert bool(curves.earlier) == ("curve_ratios" not in later)
