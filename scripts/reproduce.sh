@@ -8,7 +8,8 @@ if [ ! -x .venv/bin/accessmfs-sweep ]; then
     python3 -m venv .venv
     .venv/bin/pip install -c requirements.lock -e .
 fi
-.venv/bin/accessmfs-sweep experiment=paper "$@" out=outputs/paper
+.venv/bin/accessmfs-sweep experiment=full "$@" out=outputs/paper
 # The curves go up to 200 features, so no rank beyond that is needed.
 .venv/bin/accessmfs-sweep out=outputs/paper export_to=results/trials.jsonl.xz export_ranks=200
 .venv/bin/accessmfs-report results=results
+.venv/bin/python scripts/best_settings.py

@@ -20,7 +20,8 @@ from accessmfs import published
 from accessmfs.data.dataset import Dataset, content_checksum
 from accessmfs.data.download import file_sha256, locate
 from accessmfs.data.label_matrix import checked_labels
-from accessmfs.data.readers.files import read_file
+from accessmfs.data.readers.files import input_files, read_file
+from accessmfs.data.readers.raw import is_standard_input, printable
 from accessmfs.data.synthetic import generate
 from accessmfs.errors import InputError, check_choice
 from accessmfs.numerics.arrays import to_csr
@@ -88,9 +89,13 @@ class Source:
         elif self.kind == "file":
             if not (path := config.get("path")):
                 raise InputError("dataset=file needs a path, as in dataset.path=mail.csv.")
-            self.config["path"] = path if path == "-" else str(Path(path).expanduser().absolute())
-            if self.name == "file":
-                self.name = "stdin" if path == "-" else Path(path).name.split(".")[0] or "file"
+            if is_standard_input(path):
+                file_name = "stdin"
+            else:
+                self.config["path"] = str(Path(path).expanduser().absolute())
+                file_name = Path(path).name.split(".")[0] or "file"
+            self.name = file_name if self.name == "file" else self.name
+        self.name = printable(str(self.name))
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker on this machine loads named data itself, and a user's from a snapshot."""
@@ -116,8 +121,11 @@ class Source:
         """The SHA-256 of each data file, by name."""
         if self.kind != "published" and "path" not in self.config:
             return {}
-        paths = self._paths if self.kind == "published" else [Path(self.config["path"])]
-        return {path.name: file_sha256(path) for path in paths if path.is_file()}
+        if self.kind == "published":
+            paths = self._paths
+        else:
+            paths = input_files(self.config["path"], self.config)
+        return {printable(path.name): file_sha256(path) for path in paths if path.is_file()}
 
     @cached_property
     def _paths(self) -> list[Path]:
@@ -154,8 +162,7 @@ class Source:
             keys = ("rows", "labels", "informative", "redundant", "noise", "seed")
             return generate(*(self.config[key] for key in keys))
         if self.kind == "file":
-            described = (*_DESCRIPTIVE, "path")
-            options = {key: value for key, value in self.config.items() if key not in described}
+            options = {k: v for k, v in self.config.items() if k not in (*_DESCRIPTIVE, "path")}
             data = read_file(self.config["path"], **options)
             for note in data.notes:
                 logger.info("note: %s", note)

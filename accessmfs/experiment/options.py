@@ -10,7 +10,7 @@ from accessmfs.data.splits import SPLITS
 from accessmfs.errors import InputError, check_choice, check_count, check_number, unknown
 from accessmfs.evaluation.classifiers import stored_classifier
 from accessmfs.evaluation.names import CLASSIFIERS
-from accessmfs.experiment.request import Request
+from accessmfs.experiment.request import LISTED, Request
 from accessmfs.experiment.study import Protocol
 from accessmfs.numerics.neighbours import SEARCHES
 
@@ -48,8 +48,8 @@ def check_dataset_keys(given: Mapping[str, Any], original: Mapping[str, Any]) ->
 def source_for(request: Request, entry: str, config: Mapping[str, Any]) -> Source:
     """`entry` is what the request calls the data set."""
     given = request.datasets.get(entry)
-    name = "file" if config.get("listed") else entry
-    own = {key: value for key, value in config.items() if key != "listed"}
+    name = "file" if config.get(LISTED) else entry
+    own = {key: value for key, value in config.items() if key != LISTED}
     return Source(
         name, own, request.config["data_dir"], given if isinstance(given, Dataset) else None
     )

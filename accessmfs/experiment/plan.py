@@ -1,7 +1,10 @@
 """From a sweep's config to its studies, all checked before anything runs."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from accessmfs.data.sources import DataInfo, Source
@@ -10,7 +13,7 @@ from accessmfs.errors import InputError, check_choice, check_count, note, unknow
 from accessmfs.experiment.counts import count_of, counts_within, too_narrow
 from accessmfs.experiment.methods import check_size, describe_method, keyed_for, parameter_names
 from accessmfs.experiment.options import check_dataset_keys, check_ratio, protocol_from, source_for
-from accessmfs.experiment.request import Request
+from accessmfs.experiment.request import LISTED, Request
 from accessmfs.experiment.study import TUNINGS, Method, Study
 
 Plan = dict[Source, list[Study]]
@@ -83,32 +86,49 @@ def _check_options(config: Mapping[str, Any]) -> None:
 
 
 def _sources(request: Request) -> list[Source]:
-    """`dataset.KEY=` is for the files that were listed by path or as `file`, or else for every data
-    set. `dataset.NAME.KEY=` is for one."""
+    """`dataset.KEY=` is for the files listed by path or as `file`; if there are none, it is for
+    every data set. `dataset.NAME.KEY=` is for one."""
     originals = {entry: request.dataset_config(entry) for entry in request.config["datasets"]}
     options = request.config["dataset"]
-    shared = {key: value for key, value in options.items() if not isinstance(value, dict)}
-    files = [entry for entry, own in originals.items() if entry == "file" or "listed" in own]
-    sources = []
+    by_name = {key: value for key, value in options.items() if isinstance(value, dict)}
+    shared = {key: value for key, value in options.items() if key not in by_name}
+    files = [entry for entry, own in originals.items() if entry == "file" or LISTED in own]
+    sources, names = [], []
     for entry, original in originals.items():
-        given = dict(shared) if entry in files or not files else {}
+        given = shared if entry in files or not files else {}
         if "file" in files and entry != "file":
             given = {k: v for k, v in given.items() if k not in ("path", "name", "title")}
         check_dataset_keys(given, original)
-        own = options.get(source_for(request, entry, original | given).name)
-        given |= own if isinstance(own, dict) else {}
-        check_dataset_keys(given, original)
-        sources.append(source_for(request, entry, original | given))
-    names = [source.name for source in sources]
-    for name in options.keys() - shared.keys() - set(names):
-        if not options[name].keys() & {"name"}:
-            raise unknown("data set of this sweep", name, names)
-    for name in (name for name in names if names.count(name) > 1):
-        raise InputError(
-            f"two data sets have the same name, {name}. Rename a file, or give it as "
-            "dataset=file with dataset.name=."
-        )
+        names.append(source_for(request, entry, original | given).name)
+        own = by_name.get(names[-1], {})
+        check_dataset_keys(own, original)
+        config = original | given | own
+        if len(files) > 1 and "labels" in given.keys() - own.keys():
+            sources.append(_with_own_labels(request, entry, config))
+        else:
+            sources.append(source_for(request, entry, config))
+    for name in by_name.keys() - set(names):
+        raise unknown("data set of this sweep", name, names)
+    for name, count in Counter(source.name for source in sources).items():
+        if count > 1:
+            raise InputError(
+                f"two data sets have the same name, {name}. Rename a file, or give it as "
+                "dataset=file with dataset.name=."
+            )
     return sources
+
+
+def _with_own_labels(request: Request, entry: str, config: dict[str, Any]) -> Source:
+    """A `labels` meant for a table must not turn an ARFF file's own labels into features."""
+    source = source_for(request, entry, config | {"labels": None})
+    with suppress(InputError):
+        if ".arff" in Path(source.config["path"].lower()).suffixes and source.dataset:
+            note(
+                f"{source.name} says which its labels are, so dataset.labels is not applied to "
+                f"it. dataset.{source.name}.labels= would be."
+            )
+            return source
+    return source_for(request, entry, config)
 
 
 def _methods(request: Request) -> list[Method]:

@@ -12,6 +12,8 @@ from accessmfs.data.dataset import Dataset
 from accessmfs.errors import InputError, note
 from accessmfs.experiment.method_configs import method_config, method_name
 
+LISTED = "listed"  # marks the config of a data set that was given as a path
+
 
 @dataclass
 class Request:
@@ -41,7 +43,7 @@ class Request:
         if given in choices("dataset", self.config_dir) or not is_data_path(given):
             config = load_choice("dataset", given, self.config_dir)
         else:
-            config = {"kind": "file", "path": given, "listed": True}
+            config = {"kind": "file", "path": given, LISTED: True}
         return config if given == name else config | {"name": name}
 
     def add_method(self, method: Any, name: str | None = None) -> str:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from accessmfs.config.loading import as_yaml
+from accessmfs.data.readers.raw import printable
 from accessmfs.data.sources import Source
 from accessmfs.evaluation.names import METRICS
 from accessmfs.experiment.provenance import provenance
@@ -145,5 +146,9 @@ class RunResult:
             for seeds, fit in zip(self._seeds, self._largest_fits(), strict=True)
         ]
         data = asdict(source.info) | {"sha256": source.file_checksums}
-        record = provenance(command) | {"data": data, "seed": config["seed"], "repeats": fits}
+        record = provenance(printable(command)) | {
+            "data": data,
+            "seed": config["seed"],
+            "repeats": fits,
+        }
         write_text(folder / "run.json", json.dumps(record, indent=2) + "\n")

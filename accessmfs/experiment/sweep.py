@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from accessmfs.config.choices import user_configs
 from accessmfs.config.loading import Setting, as_yaml, settings_from
+from accessmfs.data.readers.raw import printable
 from accessmfs.errors import InputError, check_count, note
 from accessmfs.experiment import history
 from accessmfs.experiment.backends import dask_backend, local_backend
@@ -152,7 +153,9 @@ def _run(
             if not study.method.is_rerun:
                 store.add_study(study)
         if left:
-            store.add_run(provenance(request.command) | ({"rerun": reruns} if reruns else {}))
+            store.add_run(
+                provenance(printable(request.command)) | ({"rerun": reruns} if reruns else {})
+            )
     if left:
         if config["backend"] == "dask":
             backend = dask_backend(config["scheduler"])

@@ -4,6 +4,7 @@ import ast
 import hashlib
 import sys
 import sysconfig
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib.machinery import PathFinder
@@ -11,6 +12,8 @@ from importlib.util import resolve_name
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
+
+import psutil
 
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib")).resolve()
 _IMPORTERS = ("import_module", "__import__")
@@ -103,12 +106,24 @@ def _nested_code(code: CodeType) -> Iterator[CodeType]:
 
 def is_as_loaded(name: str, path: Path) -> bool:
     """False if the file was edited after this process imported it, as happens in a notebook."""
-    if (module := sys.modules.get(name)) is None:
+    module, now = sys.modules.get(name), _file_hash(path)
+    spec = getattr(module, "__spec__", None)
+    seen_spec, seen_hash = _first_seen.get(name, (None, now))
+    is_reloaded = seen_spec is not None and seen_spec is not spec
+    _first_seen[name] = (spec, now if module is None or is_reloaded else seen_hash)
+    if module is None:
         return True
-    spec, now = getattr(module, "__spec__", None), _file_hash(path)
-    if name not in _first_seen or _first_seen[name][0] is not spec:
-        _first_seen[name] = (spec, now)
-    return _first_seen[name][1] == now and _has_code_of(module, path)
+    is_unchanged = _first_seen[name][1] == now and not _is_newer_than_bytecode(module, path)
+    return is_unchanged and _has_code_of(module, path)
+
+
+def _is_newer_than_bytecode(module: ModuleType, path: Path) -> bool:
+    """Importing brings the cached bytecode up to date, so this shows an edit made since."""
+    edited = path.stat().st_mtime
+    cached = Path(getattr(module, "__cached__", None) or path)
+    compiled = cached.stat().st_mtime if cached.exists() else edited
+    # A file dated in the future, as after a copy between machines, was not edited here.
+    return max(compiled, psutil.Process().create_time()) < edited <= time.time()
 
 
 def _has_code_of(module: ModuleType, path: Path) -> bool:

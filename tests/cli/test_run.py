@@ -11,6 +11,7 @@ from accessmfs import __version__
 from accessmfs.cli.help import SUMMARIES
 from accessmfs.config.choices import choices
 from accessmfs.data.splits import draw_split
+from accessmfs.experiment.best_settings import shipped_settings
 from tests.support.commands import (
     EXAMPLES,
     ROOT,
@@ -45,9 +46,51 @@ def test_the_default_is_synthetic_and_records_how_it_was_made(cli):
 
 def test_enron_beside_all_features_and_the_published_figures(cli, real_data):
     finished = cli("run", "dataset=enron", "method.lam=10", "out=enron")
+    assert not Path("enron/tuned.csv").exists()
     assert 0.60 < mean("enron/metrics.csv") < 0.65
     assert re.search(r"\nAll-Fea +1001 +0\.\d{4} ± ", finished.out)
     assert re.search(r"\nAccess-MFS, published +150 +0\.6198", finished.out)
+
+
+def test_a_paper_set_also_gets_the_committed_sweeps_best_setting(cli, real_data):
+    arguments = ("dataset=virusgo", "method=leda", "repeats=2")
+    finished = cli("run", *arguments, "out=plain")
+    point = shipped_settings()["leda"]["virusgo"]
+    cli("run", *arguments, *(f"method.{key}={value}" for key, value in point.items()), "out=set")
+    tuned = read_rows("plain/tuned.csv")
+    assert {(row["tuning"], row["params"]) for row in tuned} == {("committed", json.dumps(point))}
+    assert read_rows("plain/tuned.csv", ["tuning", "params"]) == read_rows("set/metrics.csv")
+    assert mean("plain/tuned.csv") != mean("plain/metrics.csv")
+    assert re.search(rf"best setting +150 +{mean('plain/tuned.csv'):.4f}", finished.out)
+    assert "chosen on test rows" in finished.out
+
+
+def test_tuning_adds_what_a_sweep_finds_and_changes_no_other_file(cli):
+    shared = (*SMALL, "method=access_mfs_iii", "method.grid.lam=[0.01,10]", "workers=1")
+    cli("run", *shared, "out=plain")
+    finished = cli("run", *shared, "tuning=both", "out=tuned")
+    cli("sweep", *shared, "out=sweep")
+    for name in ("metrics.csv", "all_fea.csv", "ranking.csv"):
+        assert read_rows(f"tuned/{name}") == read_rows(f"plain/{name}")
+    assert read_rows("tuned/best.csv") == read_rows("sweep/best.csv")
+    for best in read_rows("sweep/best.csv"):
+        rows = [row for row in read_rows("tuned/tuned.csv") if row["tuning"] == best["tuning"]]
+        assert np.mean([float(row[best["metric"]]) for row in rows]) == float(best["mean"])
+        assert f"{best['tuning']} tuning" in finished.out
+
+
+def test_a_parameter_that_is_set_is_not_tuned(cli):
+    finished = cli("run", *SMALL, "method=access_mfs_iii", "method.lam=3", "tuning=oracle")
+    assert "has nothing to tune" in finished.err
+
+
+def test_one_label_has_no_ranking_metrics(cli):
+    X, Y = make_problem()
+    write_table("one [1].csv", X, Y[:, :1])
+    cli("run", "dataset=one [1].csv", "dataset.labels=-1", "method=correlation", "out=one")
+    rows = read_rows("one/metrics.csv")
+    assert {row[metric] for row in rows for metric in ("AP", "RL", "OE")} == {""}
+    assert all(row["MaF"] for row in rows)
 
 
 def test_the_seed_decides_the_result_and_no_run_overwrites_another(cli):
@@ -104,7 +147,7 @@ def test_a_reconstruction_says_so_in_the_terminal_and_the_csv(cli):
 
 
 def test_the_documented_plug_in_runs(cli):
-    folder, page = EXAMPLES / "plugin", (ROOT / "docs/methods.md").read_text(encoding="utf-8")
+    folder, page = EXAMPLES / "plugin", (ROOT / "docs/your-method.md").read_text(encoding="utf-8")
     assert (folder / "mean_gap.py").read_text() in page
     assert (folder / "method/mean_gap.yaml").read_text() in page
     finished = cli("run", "--config-dir", folder, "method=mean_gap", "method.power=2", "out=own")

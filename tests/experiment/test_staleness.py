@@ -1,6 +1,7 @@
 """A stored ranking is never reused where it could be stale."""
 
 import importlib
+import os
 import sys
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 
 import accessmfs
 from accessmfs import AccessMFS, Selector
+from accessmfs.experiment import user_files
 from accessmfs.experiment.methods import resolve_method
 from accessmfs.experiment.results import Results
 from accessmfs.experiment.store import STORE_NAME, Store
@@ -170,6 +172,22 @@ def test_editing_an_imported_module(modules, change, is_reloaded):
     after = sweep("own", config_dir=".", n_features=5)
     assert after.plan.left.sum() == 2
     assert not after.best.equals(before.best)
+
+
+@pytest.mark.parametrize("is_imported_by_a_sweep", [True, False])
+def test_a_module_edited_since_its_import_never_stands_for_its_file(
+    modules, monkeypatch, is_imported_by_a_sweep
+):
+    monkeypatch.setattr(sys, "dont_write_bytecode", is_imported_by_a_sweep)
+    monkeypatch.setattr(user_files, "_first_seen", {})
+    if is_imported_by_a_sweep:
+        sweep("own", config_dir=".", n_features=5)
+    else:
+        os.utime(importlib.import_module("own_far").__cached__, (0, 0))
+    edit("own_far.py", "1", "-1")
+    in_memory = resolve_method("own", config_dir=Path.cwd()).version
+    modules()
+    assert resolve_method("own", config_dir=Path.cwd()).version != in_memory
 
 
 class Outside(Selector):

@@ -6,6 +6,8 @@ from accessmfs import Selector
 class MeanGap(Selector):
     """Scores a feature by how far its mean moves among the rows that have each label."""
 
+    depends_on_n_features = False
+
     def __init__(self, n_features: int | None = None, *, power: float = 1.0) -> None:
         self.n_features = n_features
         self.power = power
