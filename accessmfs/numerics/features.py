@@ -20,6 +20,7 @@ from accessmfs.numerics.graphs import capped_neighbours, heat_graph, laplacian
 from accessmfs.numerics.memo import Memo
 from accessmfs.numerics.neighbours import Neighbours, nearest_neighbours
 from accessmfs.numerics.products import add_sandwich, sparse_times
+from accessmfs.numerics.tall_sandwich import tall_pieces, tall_sandwich
 from accessmfs.numerics.threads import for_each
 
 _DENSE_BLOCK = 4096
@@ -92,6 +93,9 @@ class Features:
 
     def upper_graph_gram(self, L: Sparse, plus: Array | None = None) -> Array:
         """The upper triangle of X' L X + plus. L is symmetric; its zero row sums cancel origins."""
+        if self.is_sparse and (pieces := tall_pieces(self.n, self.d)):
+            upper = tall_sandwich(self._stored, L, pieces)
+            return upper if plus is None else np.add(upper, plus, out=upper)
         if plus is None:
             plus = upper = np.zeros((self.d, self.d))
         else:
