@@ -103,7 +103,7 @@ def test_minus_one_plus_one_labels_are_refused(Class):
 def test_shared_work_never_changes_a_result():
     """Each parameter in turn is changed on a problem whose memos other fits have filled."""
     X, Y = make_problem(density=0.15)
-    shared = Problem(Features.varying(X), checked_labels(Y))
+    shared = Problem(Features.varying(X), checked_labels(Y), serves_grid=True)
     for Class in CLASSES:
         for name, value in Class(n_features=3).get_params().items():
             if isinstance(value, int | float) and name != "max_iter":

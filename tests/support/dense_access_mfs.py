@@ -41,11 +41,20 @@ def weights_step(R, M):
     return inverse_root @ A1 @ A2
 
 
+def labels_step(A, B, U, C):
+    """Solves A F + F B + U * F = C."""
+    n, c = U.shape
+    if (U[:, :1] == U).all():
+        return linalg.solve_sylvester(A + np.diag(U[:, 0]), B, C)
+    system = np.kron(A, np.eye(c)) + np.kron(np.eye(n), B) + np.diag(U.ravel())
+    return np.linalg.solve(system, C.ravel()).reshape(n, c)
+
+
 def fit(X, labels, W, lam=1, theta=1, mu=1, max_iter=30, max_inner_iter=1, tol=1e-3):
     """Returns W, F and J after each round."""
     n, d = X.shape
     H = np.eye(n) - np.ones((n, n)) / n
-    U = np.diag((labels[:, 0] != -1).astype(float))
+    U = (labels != -1).astype(float)
     Y = np.maximum(labels, 0).astype(float)
 
     def graphs(W, F):
@@ -57,7 +66,7 @@ def fit(X, labels, W, lam=1, theta=1, mu=1, max_iter=30, max_inner_iter=1, tol=1
         return (
             np.linalg.norm(H @ X @ W - H @ F) ** 2
             + lam * np.linalg.norm(W, axis=1).sum()
-            + np.linalg.norm(U @ (F - Y)) ** 2
+            + np.linalg.norm(U * (F - Y)) ** 2
             + theta * (np.trace(W.T @ X.T @ Ls @ X @ W) + np.trace(F.T @ Ls @ F) + s_penalty)
             + mu * (np.trace(F @ Lp @ F.T) + p_penalty)
         )
@@ -74,7 +83,7 @@ def fit(X, labels, W, lam=1, theta=1, mu=1, max_iter=30, max_inner_iter=1, tol=1
             D = reweighting(W)
             if inner and np.linalg.norm(W - before) < tol * np.linalg.norm(before):
                 break
-        F = linalg.solve_sylvester(theta * Ls + H + U, mu * Lp, H @ X @ W + U @ Y)
+        F = labels_step(theta * Ls + H, mu * Lp, U, H @ X @ W + U * Y)
         Ls, s_penalty, Lp, p_penalty = graphs(W, F)
         J.append(objective())
         if abs(J[-2] - J[-1]) < tol * J[-2]:
