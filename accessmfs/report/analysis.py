@@ -1,5 +1,8 @@
 """Everything that a report works out once, and then prints, draws and writes."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+
 from accessmfs.evaluation.names import PAPER_METRICS
 from accessmfs.report import against_random, statistics, tables
 from accessmfs.report.claims import verdicts
@@ -7,6 +10,7 @@ from accessmfs.report.curves import Curves
 from accessmfs.report.findings import TUNINGS, Findings
 from accessmfs.report.leaderboard import design_caveat, leaderboard, leading_block
 from accessmfs.report.scope import listing
+from accessmfs.report.statistics import Block
 
 
 class Analysis:
@@ -48,27 +52,27 @@ class Analysis:
                 "or number of repeats may differ from the tables'."
             )
 
-    def _left_out(self) -> list[str]:
+    def _left_out(self) -> Iterator[str]:
         """One note for each different gap in the statistics."""
-        findings, gaps = self.findings, dict[str, list[statistics.Block]]()
+        gaps = defaultdict(list)
         for block in self.shown_blocks:
-            datasets = [
-                findings.data[d].title for d in findings.datasets if d not in block.datasets
-            ]
-            methods = [findings.title(m) for m in findings.ranked if m not in block.methods]
-            parts = (
-                [f"{listing(datasets)}, where not every method has a result"] if datasets else []
-            )
-            if methods:
-                parts.append(f"{listing(methods)}, for lack of results on the data sets used")
-            gaps.setdefault("; and ".join(parts), []).append(block)
-        notes = []
+            for gap in _gaps(self.findings, block):
+                gaps[gap].append(block)
         for gap, blocks in gaps.items():
-            where = ""
-            if len(blocks) < len(self.shown_blocks):
-                metrics = listing(dict.fromkeys(block.metric for block in blocks))
-                tunings = listing(dict.fromkeys(block.tuning for block in blocks))
-                where = f" for {metrics}" + (f" under {tunings} tuning" * (tunings != "none"))
-            advice = "methods=[...] and datasets=[...] choose what is compared."
-            notes += [f"Ranks and tests{where} leave out {gap}. {advice}"] if gap else []
-        return notes
+            metrics = dict.fromkeys(block.metric for block in blocks)
+            tunings = dict.fromkeys(block.tuning for block in blocks)
+            where = f" by {listing(metrics)}" * (len(metrics) < len(PAPER_METRICS))
+            where += f" under {listing(tunings)} tuning" * (len(tunings) < len(self.findings.tunings))
+            yield f"Ranks and tests{where} leave out {gap}"
+
+
+def _gaps(findings: Findings, block: Block) -> Iterator[str]:
+    advice = "methods=[...] and datasets=[...] choose what is compared."
+    absent = [findings.data[name] for name in findings.datasets if name not in block.datasets]
+    undefined = [data for data in absent if data.labels == 1 and block.metric != "MaF"]
+    if undefined:
+        yield f"{listing(data.title for data in undefined)}: these metrics need more than one label."
+    if titles := [data.title for data in absent if data not in undefined]:
+        yield f"{listing(titles)}, where not every method has a result. {advice}"
+    if titles := [findings.title(name) for name in findings.ranked if name not in block.methods]:
+        yield f"{listing(titles)}, for lack of results on the data sets used. {advice}"

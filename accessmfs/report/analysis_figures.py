@@ -1,6 +1,7 @@
 """Figures of the statistics that the paper lacks."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -59,13 +60,13 @@ def _leaderboard(analysis: Analysis, block: Block) -> Picture:
         for text, pen in _kinds(findings, methods)
     ]
     rows = Rows.of_methods(findings, methods, key)
-    split = rows.left + 0.6 * (rows.right - rows.left)
+    split = rows.left + 0.62 * (rows.right - rows.left)
     quality, cost = (
         Scale(means, rows.left, split - 0.55),
         Scale(seconds, split + 0.1, rows.right, log=True),
     )
-    rows.axis(quality, f"mean {block.metric}", 4)
-    rows.axis(cost, "seconds, with tuning" if block.tuning != "none" else "seconds", 4)
+    rows.axis(quality, f"mean {block.metric}", 3)
+    rows.axis(cost, "seconds", 4)
     for y, name, mean, time in zip(rows.ys, methods, means, seconds, strict=True):
         rows.sheet.marks([quality(mean), cost(time)], y, _dot(colour_of(findings, name)))
         rows.sheet.text(
@@ -73,7 +74,7 @@ def _leaderboard(analysis: Analysis, block: Block) -> Picture:
         )
     caption = (
         f"Mean {block.metric} ({_scope(findings, block)}), and the time of all the fits behind "
-        "one ranking."
+        "one ranking, tuning included."
     )
     return Picture("leaderboard", caption, rows.sheet)
 
@@ -85,19 +86,21 @@ def _time_against_quality(analysis: Analysis, block: Block) -> Picture:
         for entry in analysis.leaderboard
         if np.isfinite(entry.fit_seconds)
     }
+    is_crowded, remark = len(points) > 12, ""
+    if is_crowded and findings.focus != RANDOM and points.pop(RANDOM, None):
+        remark = " Random is not drawn."  # it would squash the rest together
     front = [
         m for m, (t, q) in points.items() if not any(u <= t and r > q for u, r in points.values())
     ]
     notable = {
         *front,
         findings.focus,
-        RANDOM,
         *(m for m in points if findings.kind[m] in ("original", "user")),
     }
     named = [name for name in points if name in notable or len(points) <= 8]
     key = wrapped_key(_kinds(findings, list(points)))
     top = (key[-1][1] if key else 0) + 0.42
-    dagger, height = has_reconstruction(findings, named), 5 if len(points) > 12 else 2.6
+    dagger, height = has_reconstruction(findings, named), 4.6 if is_crowded else 2.6
     sheet, bottom = Sheet(WIDTH, top + height + 0.44 + 0.19 * dagger), top + height
     x = Scale([time for time, _ in points.values()], 0.55, WIDTH - 0.15, log=True)
     y = Scale([mean for _, mean in points.values()], bottom, top + 0.1)
@@ -116,12 +119,14 @@ def _time_against_quality(analysis: Analysis, block: Block) -> Picture:
         sheet.marks(
             *places[name], _dot(colour_of(findings, name), 9 if name == findings.focus else 6)
         )
-    _name_points(sheet, findings, {name: places[name] for name in named}, list(places.values()))
+    steps = pairwise(places[name] for name in front)
+    covered = [*places.values(), *(at for step in steps for at in np.linspace(*step, 30))]
+    _name_points(sheet, findings, {name: places[name] for name in named}, covered)
     if dagger:
         sheet.text(0.05, sheet.height - 0.1, RECONSTRUCTION_NOTE, colour=MUTED, size=SMALL)
     caption = (
         f"Quality against the time of one fit ({_scope(findings, block)}). The dashed line joins "
-        "the methods that no faster one beats."
+        f"the methods that no faster one beats.{remark}"
     )
     return Picture("time_against_quality", caption, sheet)
 

@@ -17,7 +17,7 @@ KIND_COLOURS = {
     "reference": "#767676",
     "user": COLOURS[3],
 }
-WIDTH = 5.4  # of a one-panel figure: its lettering can still be read on a phone
+WIDTH = 4.9  # of a one-panel figure: its lettering can still be read on a phone
 SMALL = 8.0
 _LINE = 0.19
 Key = Sequence[tuple[str, Pen]]
@@ -122,7 +122,7 @@ class Rows:
         self.bottom = self.top + pitch * len(labels)
         self.ys = [self.top + pitch * (row + 0.5) for row in range(len(labels))]
         self.sheet = sheet = Sheet(WIDTH, self.bottom + 0.44 + _LINE * footnote)
-        labels = [shortened(label, 1.9) for label in labels]
+        labels = [shortened(label, 1.6) for label in labels]
         widths = (text_width(label, bold=row == highlighted) for row, label in enumerate(labels))
         self.left, self.right = max(widths) + 0.2, WIDTH - 0.15
         for row, (y, label) in enumerate(zip(self.ys, labels, strict=True)):

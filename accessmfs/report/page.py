@@ -14,7 +14,7 @@ from accessmfs.report import against_random, claims, opening, statistics, tables
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.curve_figures import AXES
 from accessmfs.report.findings import KINDS
-from accessmfs.report.gallery import KIND_COLOURS, Picture
+from accessmfs.report.gallery import Picture, colour_of
 from accessmfs.report.scope import ACCESS, counted, listing
 
 
@@ -89,7 +89,7 @@ def page(analysis: Analysis, pictures: Sequence[Picture], folder: Path) -> str:
         metric_names=opening.METRIC_NAMES,
         axes=AXES,
         kinds=KINDS,
-        kind_colours=KIND_COLOURS,
+        colour_of=colour_of,
         status_meanings=STATUS_MEANINGS,
         close=opening.CLOSE,
         near=against_random.NEAR,

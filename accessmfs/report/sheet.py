@@ -112,7 +112,7 @@ class Sheet:
     """Areas lie under lines, lines under marks, and marks under lettering."""
 
     def __init__(self, width: float, height: float) -> None:
-        self._dpi = 150 if width < 12 else 120
+        self._dpi = 200 if width < 5 else 150 if width < 12 else 120
         self.width, self.height = (round(side * self._dpi) / self._dpi for side in (width, height))
         self._areas: list[tuple[Any, Any]] = []
         self._marks: list[tuple[Outline, Any]] = []

@@ -19,7 +19,7 @@ def test_things_are_drawn_where_they_are_placed():
     with Image.open("drawn.png") as image:
         at = image.convert("RGB").getpixel
         found = [
-            at((int(x * 150), int(y * 150)))
+            at((int(x * 200), int(y * 200)))
             for x, y in ((0.2, 0.1), (1.5, 0.8), (0.5, 0.8), (1, 0.5))
         ]
     assert np.abs(np.subtract(found, [(255, 0, 0), (0, 0, 255), (0, 255, 0), (255,) * 3])).max() < 8
