@@ -49,7 +49,7 @@ def clipped(X: Matrix) -> Matrix:
     """Each column within its fences, up to a shift that leaves its zeros where they are."""
     X = to_csr(X).tocsc() if sparse.issparse(X) else np.array(X, np.float64, order="F")
     low, high = column_range(X)
-    for column in np.flatnonzero(high > low):
+    for column in np.flatnonzero(high > low).tolist():
         stored, fences = _stored(X, column), _fences(_values(X, column))
         if low[column] < fences[0] or high[column] > fences[1]:
             stored[:] = np.clip(stored, *fences) - np.clip(0, *fences)

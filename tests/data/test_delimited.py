@@ -176,3 +176,35 @@ def test_doubtful_features_are_pointed_out(load):
     assert has_note(load("toy.csv", "id,y\n7,0\n7,1\n8,1\n", -1), 'like identifiers: "id"')
     with pytest.raises(InputError, match=r'try "labels=\[a,b\]"'):
         load("toy.csv", "x,a,b,z\n2,0,1,3\n4,1,1,5\n", -2)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [("63248 EUR", "-5 EUR"), ("USD 63248", "USD -5"), ("63248", "5-"), ("63248kr", "5.00- kr")],
+)
+def test_currencies_and_a_trailing_minus(load, cells):
+    assert load("toy.csv", "x,y\n{},1\n{},0\n".format(*cells), -1).X.tolist() == [[63248], [-5]]
+
+
+def test_codes_that_are_not_one_currency(load):
+    with pytest.raises(InputError, match='mixes the currencies "EUR", "USD"'):
+        load("toy.csv", "x,y\n5 EUR,1\n6 USD,0\n", -1)
+    assert load("toy.csv", "x,y\nPHP5,1\nPHP7,0\n", -1).X.tolist() == [[0], [1]]
+
+
+def test_a_column_with_no_values_is_dropped(load):
+    data = load("toy.csv", "x,spare,y\n1.5,,1\n2.5,NA,0\n", -1)
+    assert data.feature_names == ["x"]
+    assert has_note(data, "no values", '"spare"')
+
+
+@pytest.mark.parametrize("text", [CLEAN, CLEAN.replace(",", "\t"), DIALECTS["quoted groups"]])
+def test_each_whole_line_in_quotes(load, text):
+    quoted = "".join('"' + line.replace('"', '""') + '"\n' for line in text.splitlines())
+    assert_holds(load("toy.txt", quoted, -2), X, Y)
+
+
+def test_a_row_of_totals_is_pointed_out(load):
+    rows = "x,z,y\n" + "".join(f"{i}.5,{i},{i % 2}\n" for i in range(6))
+    assert has_note(load("toy.csv", rows + "18,15,\n", -1), "row 7", "totals")
+    assert not load("toy.csv", rows, -1).notes

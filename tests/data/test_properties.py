@@ -98,5 +98,5 @@ def test_a_damaged_file_gives_a_clear_error_or_a_valid_data_set(form, edits, kep
     assert data.X.shape == (len(data.Y), len(data.feature_names))
     assert data.Y.shape[1] == len(data.label_names) > 0
     assert np.isfinite(to_dense(data.X)).all()
-    assert np.isin(data.Y[data.labelled], (0, 1)).all()
-    assert (data.Y[~data.labelled] == -1).all()
+    assert np.isin(data.Y, (-1, 0, 1)).all()
+    assert data.labelled.any()

@@ -19,6 +19,13 @@ def _dispensable(table: Table, names: list[str], options: ReadOptions) -> set[st
     return {name for name in names if places[name] in dropped or is_identifier(table, places[name])}
 
 
+def _respelled(names: list[str], known: list[str]) -> list[str]:
+    """Names that differ from a known one only in case become that one."""
+    theirs, ours = set(names), set(known)
+    spare = {name.casefold(): name for name in known if name not in theirs}
+    return [name if name in ours else spare.pop(name.casefold(), name) for name in names]
+
+
 def matched(
     first: Table, second: Table, labels: list[int], options: ReadOptions, notes: list[str]
 ) -> Table:
@@ -32,21 +39,28 @@ def matched(
             if len(names) == len(second.names) and not second.has_header:
                 second = replace(second, names=names)
                 notes.append(f"{second.source} has no header, so its columns are taken in order.")
+    second = replace(second, names=_respelled(second.names, first.names))
     places = {name: index for index, name in enumerate(second.names)}
     absent = [name for name in first.names if name not in places and name not in label_names]
     extra = sorted(places.keys() - set(first.names), key=places.__getitem__)
-    unused = _dispensable(first, absent, options) | _dispensable(second, extra, options)
-    lacking, surplus = ([name for name in names if name not in unused] for names in (absent, extra))
-    if lacking or surplus:
-        guess = closest(lacking[0], surplus) if lacking else None
-        fault = f"lacks {listing(lacking)}" if lacking else f"also has {listing(surplus)}"
+    unknown = [name for name in first.names if name in label_names and name not in places]
+    unused = _dispensable(first, absent, options)
+    if lacking := [name for name in absent if name not in unused]:
+        guess = closest(lacking[0], extra)
         raise InputError(
-            f"{second.source} must have the columns of {first.source}, but {fault}."
-            + (f' It has "{guess}".' if guess else " drop= leaves a column out.")
+            f"{second.source} must have the columns of {first.source}, but lacks "
+            f"{listing(lacking)}." + (f' It has "{guess}".' if guess else " See drop=.")
         )
+    unused = _dispensable(second, extra, options)
+    for name in extra if unknown else ():
+        if name not in unused and (closest(name, unknown, 0.7) or second.is_binary(places[name])):
+            raise InputError(
+                f'{second.source} lacks the label(s) {listing(unknown)}, and has "{name}". '
+                f'Rename that column, or give drop="{name}".'
+            )
     if extra:
         notes.append(f"left out, as only {second.source} has them: {listing(extra)}.")
-    if unknown := [name for name in first.names if name in label_names and name not in places]:
+    if unknown:
         whole = len(unknown) == len(labels)
         what = "labels, so its rows are unlabelled" if whole else f"{listing(unknown)}: unknown"
         notes.append(f"{second.source} has no {what}.")

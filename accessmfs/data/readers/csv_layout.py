@@ -22,6 +22,10 @@ _QUOTED_LINE = re.compile(r'^"((?:[^"\n]|"")*)" *$', re.MULTILINE)
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
+class DoubtfulHeaderError(InputError):
+    """The first row could be a header, or data."""
+
+
 class Layout(NamedTuple):
     delimiter: str
     first_line: int  # of the data
@@ -97,8 +101,9 @@ def _is_ragged(text: str, delimiter: str, start: int) -> bool:
     body = rows[[len(cells) for cells in rows].index(width) :]
     if all(cell.strip().casefold() in TRUTH for cells in body[1:] for cell in cells[1:] if cell):
         return width < 2  # a table of 0 and 1, in which a short row is a mistake
-    has_title = len(body) < len(rows) and "number" not in kinds
-    return width < 2 or has_title or sum(len(cells) != width for cells in body) > len(body) / 20
+    is_too_short_to_tell = len(body) < min(len(rows), 4) and "number" not in kinds
+    uneven = sum(len(cells) != width for cells in body)
+    return width < 2 or is_too_short_to_tell or uneven > len(body) / 20
 
 
 def layout_of(
@@ -162,6 +167,9 @@ def _is_title(sample: list[Row], width: int) -> bool:
     filled = [cell for cell in cells if cell.strip()]
     if _kind(filled[0]) != "text" or filled[0].strip().casefold() in MARKS:
         return False
+    fullest = max(sum(bool(cell.strip()) for cell in row) for _, row in sample[1:])
+    if len(cells) == width and fullest <= len(filled):
+        return False
     if len(filled) == 1 and (width > 2 or len(cells) < width):
         return True
     next_is_words = all(_kind(cell) != "number" for cell in sample[1][1])
@@ -199,7 +207,7 @@ def _has_header(sample: list[Row], source: str) -> bool:
         return not alike
     if len(unlike) >= alike or (named_label and not valued_label):
         return True
-    raise InputError(
+    raise DoubtfulHeaderError(
         f'{source}, line {number}: this could be a header, or a row with the text "{unlike[0]}" '
         "in a numeric column. Say which with header=true or header=false."
     )

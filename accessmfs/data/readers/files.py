@@ -9,20 +9,23 @@ from pathlib import Path
 from typing import Any
 
 from accessmfs.data.dataset import Dataset
-from accessmfs.data.outliers import wild_values
 from accessmfs.data.readers.appending import append_rows, matched
-from accessmfs.data.readers.columns import Features, feature_matrix
+from accessmfs.data.readers.columns import feature_matrix
+from accessmfs.data.readers.doubts import (
+    note_forgotten_labels,
+    note_label_gaps,
+    note_totals,
+    note_wild_values,
+)
 from accessmfs.data.readers.formats import open_source, read_tables
 from accessmfs.data.readers.frames import is_frame
 from accessmfs.data.readers.label_file import join_labels, names_a_label_file
-from accessmfs.data.readers.label_values import label_matrix, note_label_gaps
-from accessmfs.data.readers.labels import choose_labels, note_forgotten_labels
-from accessmfs.data.readers.options import ReadOptions
+from accessmfs.data.readers.label_values import label_matrix
+from accessmfs.data.readers.labels import choose_labels
+from accessmfs.data.readers.options import ReadOptions, as_list
 from accessmfs.data.readers.raw import RawFile, is_standard_input, printable, read_raw, stems
-from accessmfs.data.readers.table import Table, listing, unique_names
+from accessmfs.data.readers.table import Table, unique_names
 from accessmfs.errors import InputError
-
-_WILD_NOTES = 5
 
 
 def label_files_beside(path: Path) -> list[Path]:
@@ -58,6 +61,10 @@ def _xml_files(source: Any, raw: RawFile, options: ReadOptions) -> Iterator[RawF
 def _aligned_by_index(source: Any, options: ReadOptions) -> tuple[Any, ReadOptions]:
     """Two DataFrames whose indexes differ are joined on them, unless they share a better key."""
     labels = options.labels
+    if is_frame(source) and getattr(labels, "shape", ())[:1] == source.shape[:1]:
+        index = None if hasattr(labels, "iloc") else source.index
+        is_names = labels.ndim == 1 and index is not None and set(labels) <= set(source.columns)
+        labels = labels if is_names else type(source)(labels, index)  # a Series or an array
     differ = is_frame(source) and is_frame(labels) and not source.index.equals(labels.index)
     if differ and options.key is None and source.index.names == labels.index.names == [None]:
         source, labels = source.rename_axis("index"), labels.rename_axis("index")
@@ -70,19 +77,6 @@ def _how_chosen(table: Table, labels: list[int], options: ReadOptions) -> str:
         return "counted"
     is_xml = isinstance(given, os.PathLike) or str(given).lower().endswith(".xml")
     return "declared" if given is None or is_xml else "named"
-
-
-def _note_wild_values(table: Table, features: Features, notes: list[str]) -> None:
-    found = list(wild_values(features.X))
-    for wild in found[:_WILD_NOTES]:
-        more = f" ({wild.cells - 1} more lie as far out)" if wild.cells > 1 else ""
-        notes.append(
-            f'{table.where(wild.row)}: "{features.names[wild.column]}" is {wild.value:g}{more}, '
-            f"and its other values are {wild.low:g} to {wild.high:g}. That can sink it in a "
-            "ranking: correct the cell, empty it, or give scaling=robust."
-        )
-    if rest := [features.names[wild.column] for wild in found[_WILD_NOTES:]]:
-        notes.append(f"these also have values far from the rest: {listing(rest)}.")
 
 
 def read_file(source: Any, **given: Any) -> Dataset:
@@ -110,6 +104,9 @@ def read_file(source: Any, **given: Any) -> Dataset:
     labels = [] if is_apart else choose_labels(table, options, xml_files, notes)
     for other in tables[1:]:
         table = append_rows(table, matched(table, other, labels, options, notes))
+    if later := [name for name in as_list(options.drop) if any(t.has(name) for t in tables[1:])]:
+        ours = [name for name in as_list(options.drop) if table.has(name) or name not in later]
+        options = replace(options, drop=ours)
     if is_apart:
         Y, label_names, options, labels = join_labels(table, options, notes)
     else:
@@ -119,8 +116,9 @@ def read_file(source: Any, **given: Any) -> Dataset:
     features = feature_matrix(table, labels, options, notes)
     if not is_apart:
         note_forgotten_labels(table, labels, Y, features.names, notes)
-    table.values = None
-    _note_wild_values(table, features, notes)
+    note_totals(table, features, notes)
+    table.values = None  # frees it
+    note_wild_values(table, features, notes)
     feature_names = unique_names(label_names + features.names, notes)[len(label_names) :]
     return Dataset(
         features.X,

@@ -48,10 +48,10 @@ def typed_table(
 
     categories = {i for i, column in enumerate(columns) if column.dtype.name == "category"}
     frame = pd.DataFrame(dict(enumerate(map(_plain_column, columns))))
-    mark = DecimalMark()
+    mark, tags = DecimalMark(), options.labels if isinstance(options.labels, str) else None
     for index in () if options.decimal else frame.columns[frame.dtypes == "object"]:
         name = header[index] if header else f"column_{index + 1}"
-        if name != options.labels:  # among tags, 1,4 is no number
+        if name != tags:  # among tags, 1,4 is no number
             texts = [cell for cell in frame[index].unique() if isinstance(cell, str)]
             mark.observe(texts, f'column "{name}"')
     decimal = options.decimal or mark.decide(table.source, ",", notes)
@@ -85,7 +85,7 @@ def read_frame(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     import pandas as pd
 
     frame = raw.frame
-    _check_shape(*frame.shape, raw.name, options)
+    _check_shape(len(frame), frame.shape[1], raw.name, options)
     header, columns = list(map(_joined, frame.columns)), [column for _, column in frame.items()]
     index_name = _joined(tuple(frame.index.names))
     has_row_names = (index_name or frame.index.dtype.kind not in "iu") and index_name not in header

@@ -1,8 +1,7 @@
-"""Labels kept in a file of their own, joined to the data by a key or by the order of the rows."""
+"""Labels kept in a file of their own."""
 
 import os
 import re
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,14 +10,22 @@ import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
 from accessmfs.data.readers.classes import note_empty_rows
+from accessmfs.data.readers.csv_layout import DoubtfulHeaderError
 from accessmfs.data.readers.formats import SUFFIXES, open_source, read_tables
 from accessmfs.data.readers.frames import is_frame
-from accessmfs.data.readers.identifiers import DATE, ID_NAME, ROW_NAMES, is_identifier
+from accessmfs.data.readers.identifiers import DATE, ID_NAME, is_identifier
+from accessmfs.data.readers.joining import (
+    could_be_key,
+    data_keys,
+    find_key,
+    key_texts,
+    rows_by_key,
+    rows_by_order,
+)
 from accessmfs.data.readers.label_values import label_matrix
-from accessmfs.data.readers.numbers import MISSING
 from accessmfs.data.readers.options import ReadOptions, as_list
 from accessmfs.data.readers.raw import RawFile, is_standard_input, stems
-from accessmfs.data.readers.table import Table, listing
+from accessmfs.data.readers.table import MARKS, Table, listing
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
@@ -47,27 +54,6 @@ def names_a_label_file(labels: Any) -> bool:
     return isinstance(labels, str) and os.path.exists(path) and not Path(path).is_dir()
 
 
-def _keys(table: Table, index: int) -> list[str]:
-    """pandas writes 7 as 7.0 in a column that has gaps."""
-    cells = table.cells(index)
-    return [cell[:-2] if re.fullmatch(r"-?[0-9]+\.0", cell) else cell for cell in cells]
-
-
-def _could_be_key(table: Table, index: int) -> bool:
-    if ID_NAME.fullmatch(table.names[index]):
-        return not table.is_binary(index) or table.values.shape[0] <= 2
-    keys = [key for key in table.cells(index) if key not in MISSING]
-    is_measured = index not in table.levels and any("." in key for key in _keys(table, index))
-    return not is_measured and not table.is_binary(index) and len(set(keys)) > 0.75 * len(keys)
-
-
-def _data_keys(data: Table, options: ReadOptions) -> list[int]:
-    if options.key is not None:
-        return data.find(str(options.key), "key= names", glob=False)
-    found = [index for index in range(len(data.names)) if is_identifier(data, index)]
-    return found if 0 in found or not _could_be_key(data, 0) else [*found, 0]
-
-
 def _header_is_a_row(labels: Table, known_keys: set[str]) -> bool:
     """A file of words alone gives no other sign of whether it has a header."""
 
@@ -79,7 +65,12 @@ def _header_is_a_row(labels: Table, known_keys: set[str]) -> bool:
         return False
     if re.split(r"[\s,;|]", labels.names[0])[0] in known_keys or labels.names[0] in known_keys:
         return True
-    return len(labels.names) == len(labels.levels) == 1 and recurs(0)
+    if any(
+        levels == [labels.names[i]] and levels[0].casefold() in MARKS
+        for i, levels in labels.levels.items()
+    ):
+        return True
+    return len(labels.names) == len(labels.levels) and all(map(recurs, labels.levels))
 
 
 def _with_leading_key(labels: Table, known_keys: set[str]) -> Table:
@@ -104,86 +95,14 @@ def _read(raw: RawFile, known_keys: set[str], options: ReadOptions, notes: list[
     layout = dict.fromkeys(("labels", "format", "delimiter", "header", "skip_rows", "x_key"))
     own: ReadOptions = replace(options, **layout, y_key=None, decimal=".")  # type: ignore[arg-type]
     said: list[str] = []
-    labels = read_tables([raw], own, said)[0]
-    if _header_is_a_row(labels, known_keys):
+    try:
+        labels = read_tables([raw], own, said)[0]
+    except DoubtfulHeaderError:  # if it is a header after all, the join fails on it
         labels = read_tables([raw], replace(own, header=False), said := [])[0]
+    if _header_is_a_row(labels, known_keys):
+        labels = read_tables([raw], replace(own, header=False, skip_rows=0), said := [])[0]
     notes += [f"{raw.name}: {note}" for note in said if "no header" not in note]
     return _with_leading_key(labels, known_keys) if len(labels.names) == 1 else labels
-
-
-def _find_key(
-    data: Table, labels: Table, candidates: dict[int, list[str]], options: ReadOptions
-) -> tuple[int, int] | None:
-    """Its column in each table: by name, or else by the values of the labels' first column."""
-    if len(labels.names) < 2:
-        return None
-    theirs = {name.casefold(): index for index, name in enumerate(labels.names)}
-    ours = candidates if options.key is not None else range(len(data.names))
-    shared = [(i, theirs[name]) for i in ours if (name := data.names[i].casefold()) in theirs]
-    shared = [
-        (own, other)
-        for own, other in (shared if data.has_header and labels.has_header else [])
-        if options.key is not None or _could_be_key(labels, other) or own in candidates
-    ]
-
-    def doubt(pair: tuple[int, int]) -> tuple[bool, bool]:
-        name = data.names[pair[0]]
-        return bool(ROW_NAMES.fullmatch(name)), not ID_NAME.fullmatch(name)
-
-    if shared:
-        return min(shared, key=doubt)
-    if _could_be_key(labels, 0):
-        keys = set(_keys(labels, 0))
-        overlaps = {index: len(keys.intersection(own)) for index, own in candidates.items()}
-        best = max(overlaps, key=overlaps.__getitem__, default=0)
-        is_counter = labels.has_header and ROW_NAMES.fullmatch(labels.names[0])
-        if overlaps.get(best, 0) > (len(keys) - 1 if is_counter else 0):
-            return best, 0
-    return None
-
-
-def _rows_by_key(data: Table, labels: Table, key: tuple[int, int]) -> Array:
-    """For each row of the data, its row in the labels file, or -1."""
-    ours, theirs = _keys(data, key[0]), _keys(labels, key[1])
-    for table, keys, index in ((data, ours, key[0]), (labels, theirs, key[1])):
-        for text, count in Counter(keys).items():
-            if count > 1 and text not in MISSING:
-                raise InputError(
-                    f'{table.where(keys.index(text, keys.index(text) + 1))}: the key "{text}" '
-                    f'is repeated in "{table.names[index]}". Each row needs its own.'
-                )
-    known = set(ours) - set(MISSING)
-    if strangers := [row for row, text in enumerate(theirs) if text not in known]:
-        more = f", nor are {len(strangers) - 1} more" if strangers[1:] else ""
-        raise InputError(
-            f'{labels.where(strangers[0])}: the key "{theirs[strangers[0]]}" is not in the column '
-            f'"{data.names[key[0]]}" of {data.source}{more}. Keys are compared as text.'
-        )
-    rows = {text: row for row, text in enumerate(theirs)}
-    return np.array([rows.get(text, -1) for text in ours])
-
-
-def _slots(table: Table, count_blanks: bool) -> tuple[Array, int]:
-    """Each row's position, and their number, if the blank rows that were skipped count."""
-    rows, blanks = np.arange(table.values.shape[0]), table.blank_rows if count_blanks else []
-    return rows + np.searchsorted(blanks, rows, "right"), len(rows) + len(blanks)
-
-
-def _rows_by_order(data: Table, labels: Table) -> Array:
-    """As `_rows_by_key`, with -2 for a blank row. The labels may be of the first file alone."""
-    n = data.values.shape[0]
-    for count in (n, *(first for first, _ in data.parts)):
-        for in_data, in_labels in ((True, True), (False, True), (False, False)):
-            ours, (theirs, total) = _slots(data, in_data)[0][:count], _slots(labels, in_labels)
-            if theirs[-1] <= ours[-1] < total:
-                rows = np.full(total, -2)
-                rows[theirs] = np.arange(len(theirs))
-                return np.append(rows[ours], np.full(n - count, -1))
-    raise InputError(
-        f"{labels.source} has {labels.values.shape[0]} rows of labels"
-        f"{' under its header' if labels.has_header else ''}, and {data.source} has {n} rows. "
-        "To be joined by order they must agree; or give both an identifier, and name it in key=."
-    )
 
 
 def _label_columns(labels: Table, key: int | None, options: ReadOptions, notes: list[str]) -> list:
@@ -193,17 +112,18 @@ def _label_columns(labels: Table, key: int | None, options: ReadOptions, notes: 
 
     def is_aside(index: int) -> bool:
         is_named = ID_NAME.fullmatch(labels.names[index]) or (index == 0 and len(others) > 1)
-        if is_named and _could_be_key(labels, index):
+        if is_named and could_be_key(labels, index):
             return True
         is_text = index in labels.levels or index in labels.free_text
         is_date = is_text and all(map(DATE.fullmatch, labels.cells(index)))
+        is_constant = is_text and len(others) > 1 and len(set(labels.cells(index))) == 1
+        if is_constant and labels.cells(index)[0].casefold() not in MARKS:
+            return True
         return is_date or (has_binary and is_text and is_identifier(labels, index))
 
     if aside := list(filter(is_aside, others)):
         found = listing([labels.names[index] for index in aside])
-        notes.append(
-            f"not labels, but identifiers, dates or free text in {labels.source}: {found}."
-        )
+        notes.append(f"not labels, but identifiers, dates or remarks in {labels.source}: {found}.")
     if not (columns := [index for index in others if index not in aside]):
         raise InputError(f"{labels.source} has no label columns.")
     return columns
@@ -213,12 +133,12 @@ def join_labels(data: Table, options: ReadOptions, notes: list[str]) -> Joined:
     raw, *more = open_source(options.labels, "labels", options)
     if more:
         raise InputError(f"{stems(raw.name)[-1]}: labels= takes one file, and this holds two.")
-    candidates = {index: _keys(data, index) for index in _data_keys(data, options)}
+    candidates = {index: key_texts(data, index) for index in data_keys(data, options)}
     labels = _read(raw, {key for keys in candidates.values() for key in keys}, options, notes)
-    key = _find_key(data, labels, candidates, options)
+    key = find_key(data, labels, candidates, options)
     if key is None and options.key is not None:
         raise InputError(f'key= names "{options.key}", which {labels.source} does not have.')
-    rows = _rows_by_key(data, labels, key) if key else _rows_by_order(data, labels)
+    rows = rows_by_key(data, labels, key) if key else rows_by_order(data, labels)
     columns = _label_columns(labels, key[1] if key else None, options, notes)
     if not labels.has_header:
         labels = replace(labels, names=labels.names.copy())

@@ -10,7 +10,7 @@ from accessmfs.data.readers.identifiers import MANY_LEVELS
 from accessmfs.data.readers.labels import suggestion
 from accessmfs.data.readers.numbers import MISSING_NUMBERS, parse_number
 from accessmfs.data.readers.options import ReadOptions
-from accessmfs.data.readers.table import MARKS, TRUTH, Table, listing, unique_names
+from accessmfs.data.readers.table import MARKS, TRUTH, Table, unique_names
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
@@ -23,7 +23,8 @@ def _truths(table: Table, index: int, among_others: bool) -> tuple[Array, bool]:
     if index not in table.levels and index not in table.free_text:
         return table.column(index), False
     if index in table.free_text:
-        levels, codes = np.unique(np.array(table.cells(index), object), return_inverse=True)
+        texts, codes = np.unique(np.array(table.cells(index), object), return_inverse=True)
+        levels = texts.tolist()
     else:
         levels, codes = table.levels[index], np.nan_to_num(table.column(index), nan=-1).astype(int)
     words = [level.strip().casefold() for level in levels]
@@ -75,15 +76,17 @@ def _read_blanks_as_absent(
 ) -> None:
     """In columns that only ever say yes. `columns` are views of the blocks in `Y`."""
     is_empty = np.logical_and.reduce([(block == UNLABELLED).all(axis=1) for block in Y])
-    read, empty_rows = 0, np.zeros(len(is_empty), bool)
-    for index, column in columns.items():
+    blanks, crosses = {}, {}
+    for index in columns:
         cells = np.array(table.cells(index), object)
-        column[np.isin(cells, _CROSSES)] = 0
-        blank = cells == ""
-        empty_rows |= blank & is_empty
-        column[blank & (~is_empty | (options.empty_tags == "absent"))] = 0
-        read += int(blank.sum())
-    if read:
+        blanks[index], crosses[index] = cells == "", np.isin(cells, _CROSSES)
+    crosses_say_no = any((cross & ~is_empty).any() for cross in crosses.values())
+    empty_rows = np.zeros(len(is_empty), bool)
+    for index, column in columns.items():
+        column[crosses[index] & crosses_say_no] = 0
+        column[blanks[index] & (~is_empty | (options.empty_tags == "absent"))] = 0
+        empty_rows |= blanks[index] & is_empty
+    if any((blank & ~is_empty).any() for blank in blanks.values()):
         notes.append("the labels are marks: a blank beside a mark is read as absent.")
     note_empty_rows(int(empty_rows.sum()), "only blank labels", options, notes)
 
@@ -105,7 +108,7 @@ def label_matrix(
         values, has_marks = _truths(table, index, len(columns) > 1)
         missing, zero, minus = np.isnan(values), values == 0, values == -1
         is_binary = (missing | zero | minus | (values == 1)).all()
-        if options.nominal and is_forced(table, index, options):
+        if options.nominal is not None and is_forced(table, index, options):
             if not is_binary or (zero.any() and minus.any()):
                 continue
         elif not is_binary:
@@ -143,21 +146,3 @@ def label_matrix(
     if (Y == UNLABELLED).all():
         raise InputError(f"{table.source}: no row is labelled; every label cell is empty or ?.")
     return Y, unique_names(names, notes)
-
-
-def note_label_gaps(Y: Array, names: list[str], notes: list[str]) -> None:
-    unknown = Y == UNLABELLED
-    partial = unknown.any(axis=1) & ~unknown.all(axis=1)
-    if partial.any():
-        notes.append(
-            f"{int(unknown[partial].sum())} label cell(s) are unknown in {int(partial.sum())} "
-            "row(s) that have other labels; the known cells are kept."
-        )
-    never_known = unknown.all(axis=0)
-    never_true = ~(Y == 1).any(axis=0) & ~never_known
-    for mask, what in ((never_known, "never known"), (never_true, "never true")):
-        if mask.any():
-            found = listing([names[place] for place in np.flatnonzero(mask)])
-            notes.append(f"{what}, so nothing can be learnt about the label(s) {found}.")
-    if not (Y == 0).any():
-        notes.append("no label is ever absent, so there is nothing to tell apart.")

@@ -7,15 +7,11 @@ from collections.abc import Iterable
 from itertools import islice, takewhile
 from numbers import Integral
 
-import numpy as np
-
-from accessmfs.data.dataset import UNLABELLED
 from accessmfs.data.readers.label_xml import read_label_names
 from accessmfs.data.readers.options import ReadOptions, as_list
 from accessmfs.data.readers.raw import RawFile, read_raw
 from accessmfs.data.readers.table import Table
 from accessmfs.errors import InputError, Note
-from accessmfs.numerics.arrays import Array
 
 _MEKA_COUNT = re.compile(r"(?:^|[\s:])-C\s*(-?[0-9]{1,9})")
 _LABEL_WORD = re.compile("class|label|tag|target", re.IGNORECASE)
@@ -120,18 +116,3 @@ def suggestion(table: Table) -> str:
     if not hints and (worded := [name for name in table.names if _LABEL_WORD.search(name)]):
         hints.append(f' If "{worded[-1]}" holds tags or classes, try "labels={worded[-1]}".')
     return "".join(hints)
-
-
-def note_forgotten_labels(
-    table: Table, columns: list[int], Y: Array, features: list[str], notes: list[str]
-) -> None:
-    """A 0/1 neighbour that is missing in just the unlabelled rows would top any ranking."""
-    unlabelled = (Y == UNLABELLED).all(axis=1)
-    for index in (columns[0] - 1, columns[-1] + 1) if unlabelled.any() else ():
-        if not (0 <= index < len(table.names) and table.names[index] in features):
-            continue
-        if table.is_binary(index) and np.array_equal(np.isnan(table.column(index)), unlabelled):
-            notes.append(
-                f'"{table.names[index]}" is used as a feature, but looks like a label: it is '
-                "binary, and missing in just the unlabelled rows. Check labels=."
-            )

@@ -48,7 +48,8 @@ def _list_items(cell: str, separator: str | None) -> list[str]:
 
 def _tidied(pieces: list[str]) -> list[str]:
     # An escape may spell half of a surrogate pair, which could not be written out.
-    return [tag for piece in pieces if (tag := tidy_name(piece.encode(errors="replace").decode()))]
+    texts = (" ".join(piece.encode(errors="replace").decode().split()) for piece in pieces)
+    return [tidy_name(text) for text in texts if text]
 
 
 def _split(cell: str, separator: str) -> list[str]:
