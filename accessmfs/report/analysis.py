@@ -62,7 +62,9 @@ class Analysis:
             metrics = dict.fromkeys(block.metric for block in blocks)
             tunings = dict.fromkeys(block.tuning for block in blocks)
             where = f" by {listing(metrics)}" * (len(metrics) < len(PAPER_METRICS))
-            where += f" under {listing(tunings)} tuning" * (len(tunings) < len(self.findings.tunings))
+            where += f" under {listing(tunings)} tuning" * (
+                len(tunings) < len(self.findings.tunings)
+            )
             yield f"Ranks and tests{where} leave out {gap}"
 
 

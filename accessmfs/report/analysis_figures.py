@@ -29,6 +29,7 @@ from accessmfs.report.statistics import Block
 from accessmfs.report.style import COLOURS, HIGHLIGHT
 
 _QUICKEST = 1e-4  # seconds; stored times are rounded to this, and the axis is logarithmic
+Place = tuple[float, float]
 
 
 def _scope(findings: Findings, block: Block) -> str:
@@ -92,15 +93,9 @@ def _time_against_quality(analysis: Analysis, block: Block) -> Picture:
     front = [
         m for m, (t, q) in points.items() if not any(u <= t and r > q for u, r in points.values())
     ]
-    notable = {
-        *front,
-        findings.focus,
-        *(m for m in points if findings.kind[m] in ("original", "user")),
-    }
-    named = [name for name in points if name in notable or len(points) <= 8]
     key = wrapped_key(_kinds(findings, list(points)))
     top = (key[-1][1] if key else 0) + 0.42
-    dagger, height = has_reconstruction(findings, named), 4.6 if is_crowded else 2.6
+    dagger, height = has_reconstruction(findings, points), 4.6 if is_crowded else 2.6
     sheet, bottom = Sheet(WIDTH, top + height + 0.44 + 0.19 * dagger), top + height
     x = Scale([time for time, _ in points.values()], 0.55, WIDTH - 0.15, log=True)
     y = Scale([mean for _, mean in points.values()], bottom, top + 0.1)
@@ -119,9 +114,7 @@ def _time_against_quality(analysis: Analysis, block: Block) -> Picture:
         sheet.marks(
             *places[name], _dot(colour_of(findings, name), 9 if name == findings.focus else 6)
         )
-    steps = pairwise(places[name] for name in front)
-    covered = [*places.values(), *(at for step in steps for at in np.linspace(*step, 30))]
-    _name_points(sheet, findings, {name: places[name] for name in named}, covered)
+    _name_points(sheet, findings, places, front)
     if dagger:
         sheet.text(0.05, sheet.height - 0.1, RECONSTRUCTION_NOTE, colour=MUTED, size=SMALL)
     caption = (
@@ -132,34 +125,31 @@ def _time_against_quality(analysis: Analysis, block: Block) -> Picture:
 
 
 def _name_points(
-    sheet: Sheet,
-    findings: Findings,
-    named: dict[str, tuple[float, float]],
-    dots: list[tuple[float, float]],
+    sheet: Sheet, findings: Findings, places: dict[str, Place], front: list[str]
 ) -> None:
-    """Each name goes on the side of its dot where it covers the least."""
-    taken = [(x, y, 0.1) for x, y in dots]  # the middle and the width
-    for name, (x, y) in sorted(named.items(), key=lambda item: item[0] != findings.focus):
-        label, is_own = shortened(findings.label(name), 1.6), name == findings.focus
-        width = text_width(label, SMALL, is_own)
+    """Each name goes where it covers the least. A minor one is left out if it would cover any."""
+    dashes = (at for step in pairwise(places[m] for m in front) for at in np.linspace(*step, 30))
+    taken = [(x, y, 0.1) for x, y in (*places.values(), *dashes)]  # the middle and the width
+    own = (name for name in places if findings.kind[name] in ("original", "user"))
+    notable = [name for name in (findings.focus, *own, *front) if name in places]
+    for name in dict.fromkeys([*notable, *places]):
+        (x, y), is_focus = places[name], name == findings.focus
+        label = shortened(findings.label(name), 1.6)
+        width = text_width(label, SMALL, is_focus)
         reach = width / 2 + 0.09
         sides = [(-reach, 0), (0, -0.14), (reach, 0), (0, 0.14)]
         sides += [(dx, dy) for dy in (-0.13, 0.13) for dx in (0.06 - reach, reach - 0.06)]
-        _, _, left, top = min(
-            (
-                sum(
-                    abs(x + dx - u) < (width + w) / 2 and abs(y + dy - v) < 0.11
-                    for u, v, w in taken
-                )
-                + 99 * (not 0.55 + width / 2 < x + dx < WIDTH - width / 2),
-                order,
-                x + dx,
-                y + dy,
+        covered = {
+            (x + dx, y + dy): sum(
+                abs(x + dx - u) < (width + w) / 2 and abs(y + dy - v) < 0.11 for u, v, w in taken
             )
-            for order, (dx, dy) in enumerate(sides)
-        )
-        taken.append((left, top, width))
-        sheet.text(left, top, label, "center", colour_of(findings, name), SMALL, is_own)
+            for dx, dy in sides
+            if 0.5 + width / 2 < x + dx < WIDTH - width / 2
+        }
+        best = min(covered, key=covered.__getitem__)
+        if name in notable or not covered[best]:
+            taken.append((*best, width))
+            sheet.text(*best, label, "center", colour_of(findings, name), SMALL, is_focus)
 
 
 def _critical_difference(findings: Findings, block: Block) -> Picture:

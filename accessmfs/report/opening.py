@@ -74,7 +74,9 @@ def _standing(analysis: Analysis) -> list[str]:
         return [f"{opening}.", "No other method has results to compare it with."]
     rival = max(means, key=means.__getitem__)
     place = 1 + sum(other > mean for other in means.values())
-    relation = "ahead of" if mean > means[rival] else "in a field led by" if place > 1 else "level with"
+    relation = (
+        "ahead of" if mean > means[rival] else "in a field led by" if place > 1 else "level with"
+    )
     duels = analysis.duels[block.tuning, block.metric].values()
     wins, ties, losses = (sum(duel[part] for duel in duels) for part in range(3))
     record = (

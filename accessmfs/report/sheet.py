@@ -109,7 +109,7 @@ class Scale:
 
 
 class Sheet:
-    """Areas lie under lines, lines under marks, and marks under lettering."""
+    """From the bottom up: areas, thin lines, thick lines, marks and lettering."""
 
     def __init__(self, width: float, height: float) -> None:
         self._dpi = 200 if width < 5 else 150 if width < 12 else 120
@@ -156,7 +156,7 @@ class Sheet:
     def _figure(self) -> Figure:
         figure = Figure((self.width + 1e-10, self.height + 1e-10), dpi=self._dpi, facecolor="white")
         inches = Affine2D().scale(1, -1).translate(0, self.height) + figure.dpi_scale_trans
-        joined = Outline.make_compound_path
+        joined, pens = Outline.make_compound_path, sorted(self._lines, key=lambda pen: pen.width)
         shapes = [*self._marks, *((joined(*parts), ink) for ink, parts in self._letters.items())]
         collections: Sequence[Any] = (
             PolyCollection(
@@ -165,11 +165,11 @@ class Sheet:
                 linewidths=0,
             ),
             PathCollection(
-                [joined(*parts) for parts in self._lines.values()],
+                [joined(*self._lines[pen]) for pen in pens],
                 facecolors="none",
-                edgecolors=[pen.colour for pen in self._lines],
-                linewidths=[pen.width for pen in self._lines] or 1,
-                linestyles=[pen.dash for pen in self._lines] or "solid",
+                edgecolors=[pen.colour for pen in pens],
+                linewidths=[pen.width for pen in pens] or 1,
+                linestyles=[pen.dash for pen in pens] or "solid",
                 joinstyle="round",
             ),
             PathCollection(
