@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -36,12 +37,30 @@ def _rounds(problem: Problem, model: Model, start: Array) -> Iterator[State]:
     sparsity = model.variant.sparsity(start, np.ones(len(start)))
     for round_number in count(1):
         yield steps.measure(model, W, XW, F, sparsity, instances, labels)
-        W = steps.update_weights(model, F, instances, D)
+        if round_number == 1:
+            W = _first_weights(problem, model, start, instances)
+        else:
+            W = steps.update_weights(model, F, instances, D)
         XW, D = X.times(W), reweighting(W, EPS)
         F = steps.propagate_labels(model, XW, instances, labels, F)
         instances = steps.learn_instance_graph(model, XW, F, instances, round_number)
         labels = steps.learn_label_graph(model, F)
         sparsity = model.variant.sparsity(W, D)
+
+
+def _first_weights(problem: Problem, model: Model, start: Array, instances: Graph | None) -> Array:
+    """They come before the label graph has had any effect, so all values of mu share them."""
+
+    def compute() -> tuple[Array, Any]:
+        W = steps.update_weights(model, model.Y, instances, np.ones(model.X.d))
+        return W, model.rng.get_state()
+
+    if not problem.serves_grid:
+        return compute()[0]
+    key = (start.tobytes(), model.settings._replace(mu=0.0))
+    W, drawn = problem.memo("first weights", lambda: Memo(capacity=2))(key, compute)
+    model.rng.set_state(drawn)  # the step draws numbers if a label is absent
+    return W
 
 
 def _first_instance_graph(problem: Problem, model: Model, start: Array, XW: Array) -> Graph | None:

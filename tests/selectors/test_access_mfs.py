@@ -167,12 +167,14 @@ def test_scikit_learn_checks(estimator, check):
     check(estimator)
 
 
-def test_released_fits_that_share_a_path_equal_separate_fits():
+@pytest.mark.parametrize("variant", ["paper", "released"])
+def test_fits_that_share_work_equal_separate_fits(variant):
     X, Y = make_problem()
+    Y[Y[:, 0] != -1, 2] = 0  # so that each W step draws random numbers
     shared = Problem(Features.varying(X), checked_labels(Y), serves_grid=True)
     rounds = set()
     for lam, mu in itertools.product([0.1, 1], [0.001, 100, 0, 1]):
-        settings = {"variant": "released", "lam": lam, "mu": mu}
+        settings = {"variant": variant, "lam": lam, "mu": mu}
         alone, replayed = (
             AccessMFS(**settings).fit(X, Y),
             AccessMFS(**settings).fit_shared(shared),
