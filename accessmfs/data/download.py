@@ -3,12 +3,16 @@
 import hashlib
 import logging
 import os
+import re
+import time
 from pathlib import Path
 
 from accessmfs.errors import InputError
 
 logger = logging.getLogger(__name__)
 _TIMEOUTS = (4, 15)  # seconds to connect, and of silence during the transfer
+_BUSY = (429, 500, 502, 503, 504)  # answers that are worth asking again
+_PAUSES, _LONGEST_PAUSE = (1, 2, 4), 30  # seconds
 
 
 def file_sha256(path: Path) -> str:
@@ -44,8 +48,7 @@ def _download(url: str, sha256: str, target: Path) -> Path:
     logger.info("Downloading %s from %s", target.name, url)
     pooch.get_logger().setLevel(logging.WARNING)
     try:
-        downloader = pooch.HTTPDownloader(timeout=_TIMEOUTS)
-        pooch.retrieve(url, f"sha256:{sha256}", target.name, target.parent, downloader=downloader)
+        _retrieve(url, sha256, target)
     except (OSError, ValueError) as error:
         raise InputError(
             f"could not download {target.name}: {_cause(error)}. Fetch it from {url} and put it "
@@ -54,11 +57,49 @@ def _download(url: str, sha256: str, target: Path) -> Path:
     return target
 
 
+def _retrieve(url: str, sha256: str, target: Path) -> None:
+    import pooch
+    import requests
+
+    downloader = pooch.HTTPDownloader(timeout=_TIMEOUTS)
+    for pause in (*_PAUSES, None):
+        try:
+            pooch.retrieve(
+                url, f"sha256:{sha256}", target.name, target.parent, downloader=downloader
+            )
+            return
+        except requests.HTTPError as error:
+            answer = error.response
+            if pause is None or answer is None or answer.status_code not in _BUSY:
+                raise
+            asked = answer.headers.get("Retry-After", "")
+            seconds = min(int(asked), _LONGEST_PAUSE) if asked.isdecimal() else pause
+            logger.info(
+                "The server answered %d; trying again in %d s.", answer.status_code, seconds
+            )
+            time.sleep(seconds)
+
+
 def _cause(error: Exception) -> str:
     import requests
 
+    check_proxy = "check $HTTPS_PROXY, $HTTP_PROXY and $NO_PROXY"
     if isinstance(error, requests.HTTPError) and error.response is not None:
+        if error.response.status_code == 407:
+            return f"the proxy refused the request (407); {check_proxy}"
         return f"the server answered {error.response.status_code}"
+    if isinstance(error, requests.exceptions.ProxyError):
+        if refusal := re.search(r"Tunnel connection failed: (\d+)", str(error)):
+            return f"the proxy refused the request ({refusal[1]}); {check_proxy}"
+        return f"the proxy could not be reached; {check_proxy}"
+    if isinstance(error, requests.exceptions.SSLError):
+        if "certificate" not in str(error).lower():
+            return "a secure connection could not be agreed with the server"
+        reason = re.search(r"certificate verify failed: (.+?)\.? \(_ssl", str(error))
+        return (
+            f"the server's certificate was not accepted{f' ({reason[1]})' if reason else ''}; "
+            "if your network has its own authority, name its file in $REQUESTS_CA_BUNDLE"
+        )
     if isinstance(error, requests.exceptions.ChunkedEncodingError):
         return "the connection was cut"
     if isinstance(error, requests.ConnectionError | requests.Timeout):

@@ -1,28 +1,26 @@
 """Where trials run: processes on this machine, or a Dask cluster."""
 
-import itertools
 import logging
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any
 
 import joblib
-from threadpoolctl import threadpool_limits
 
-from accessmfs import __version__
 from accessmfs.data.sources import Source
 from accessmfs.errors import InputError
 from accessmfs.experiment import worker
-from accessmfs.experiment.study import Job, Outcome
+from accessmfs.experiment.cluster import Cluster
+from accessmfs.experiment.study import Job, Method, Outcome
 from accessmfs.numerics.memory import keep_freed_memory
+from accessmfs.numerics.threads import one_thread
 
 logger = logging.getLogger(__name__)
 Finished = Iterator[tuple[Job, Outcome]]
 Backend = Callable[[Iterator[Job], Source], Finished]
-_KILLED = "its worker died while running it, perhaps for lack of memory"
 
 
 def _numbered(number: int, job: Job, source: Source) -> tuple[int, Outcome]:
@@ -66,7 +64,7 @@ def _in_processes(jobs: Iterator[Job], source: Source, workers: int) -> Finished
             try:
                 yield from _in_pool(iter([job]), source, workers, {})
             except BrokenProcessPool:
-                yield job, Outcome(error=_KILLED)
+                yield job, Outcome(error=worker.KILLED)
 
 
 @contextmanager
@@ -80,29 +78,13 @@ def local_backend(workers: int | None) -> Iterator[Backend]:
             yield lambda jobs, source: _in_processes(jobs, source, count)
         return
     keep_freed_memory()
-    with threadpool_limits(1):
+    with one_thread():
         yield lambda jobs, source: ((job, worker.run_job(job, source.dataset)) for job in jobs)
 
 
-def _prepare_remote_worker() -> str:
-    from accessmfs import __version__ as installed
-
-    worker.use_one_thread()
-    return installed
-
-
-def _remote_job(job: Job, data: Any, version: str) -> Outcome:
-    if (installed := _prepare_remote_worker()) != version:
-        return Outcome(error=f"the worker has accessmfs {installed}, and the driver {version}")
-    return worker.run_job(job, data)
-
-
-def _identity(value: Any) -> Any:
-    return value
-
-
 @contextmanager
-def dask_backend(scheduler: str) -> Iterator[Backend]:
+def dask_backend(scheduler: str, methods: Iterable[Method] = ()) -> Iterator[Backend]:
+    """Every worker is checked for this package and for `methods` before anything runs."""
     try:
         import distributed
     except ImportError:
@@ -112,38 +94,9 @@ def dask_backend(scheduler: str) -> Iterator[Backend]:
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from error
 
-    def run(jobs: Iterator[Job], source: Source) -> Finished:
-        if (first := next(jobs, None)) is None:
-            return
-        jobs = itertools.chain([first], jobs)
-        # As a task, not scattered: the scheduler can then restore it if all its holders die.
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            data = client.submit(_identity, source.dataset, pure=False)
-        running: dict[Any, Job] = {}
-        finished = distributed.as_completed(loop=client.loop)
-
-        def top_up() -> None:
-            room = 2 * max(1, sum(client.nthreads().values())) - len(running)
-            for job in itertools.islice(jobs, max(0, room)):
-                future = client.submit(_remote_job, job, data, __version__, pure=False)
-                running[future] = job
-                finished.add(future)
-
-        top_up()
-        for future in finished:
-            try:
-                outcome = future.result()
-            except distributed.KilledWorker:
-                outcome = Outcome(error=_KILLED)
-            yield running.pop(future), outcome
-            top_up()
-
     try:
         with client:
-            if not client.nthreads():
-                logger.warning("Waiting for workers to join %s.", scheduler)
-            yield run
+            yield Cluster(client, scheduler, methods).run
     except InputError:
         raise
     except Exception as error:

@@ -49,7 +49,12 @@ def _records(store: Store, ranks: int | None) -> Iterator[Any]:
         yield [json.loads(key.params), key.repeat, key.stage, *details, scores, ranking]
 
 
-def import_trials(store: Store, path: Path) -> int:
+def _without_ranking(line: str) -> str:
+    """Rankings are most of an export, and cutting one is far quicker than parsing it."""
+    return line[: line.rindex(",[")] + ",[]]" if line.endswith("]]\n") else line
+
+
+def import_trials(store: Store, path: Path, *, rankings: bool = True) -> int:
     """Merge an export into the store, wholly or not at all. Returns the number of trials read."""
     try:
         with lzma.open(path, "rt", encoding="utf-8") as stream, store.transaction():
@@ -57,7 +62,8 @@ def import_trials(store: Store, path: Path) -> int:
             if header["format"] != FORMAT:
                 raise ValueError("it has another format")
             refuse_newer(path, header["version"], FORMAT_VERSION)
-            return _merge(store, map(json.loads, stream))
+            lines = stream if rankings else map(_without_ranking, stream)
+            return _merge(store, map(json.loads, lines))
     except InputError:
         raise
     except (lzma.LZMAError, EOFError, ValueError, LookupError, TypeError, OverflowError) as error:

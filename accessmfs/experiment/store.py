@@ -4,7 +4,7 @@ import json
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from accessmfs.errors import InputError
 from accessmfs.evaluation.names import METRICS
+from accessmfs.experiment import database
 from accessmfs.experiment.study import Outcome, Study
 
 STORE_NAME = "store.sqlite"
@@ -61,10 +62,10 @@ class Store:
     def __init__(self, path: Path | None, *, writable: bool = False) -> None:
         self.path, self._writable = path, writable or path is None
         self._lock = threading.RLock()  # joblib asks for the next job from its own thread
-        mode = "rwc" if writable else "ro"
-        address = "file::memory:" if path is None else f"{path.resolve().as_uri()}?mode={mode}"
+        self._context_ids: dict[str, int] = {}
+        opener = database.open_to_write if writable else database.open_to_read
         with self._guarded():
-            self._db = sqlite3.connect(address, timeout=60, uri=True, check_same_thread=False)
+            self._db = database.in_memory() if path is None else opener(path)
         try:
             self._check_format()
         except BaseException:
@@ -77,11 +78,11 @@ class Store:
             if not is_new and self._query("PRAGMA application_id") != [(_APPLICATION_ID,)]:
                 raise InputError(f"{self.path} is not an accessmfs store.")
             refuse_newer(str(self.path), self._query("PRAGMA user_version")[0][0], FORMAT_VERSION)
-            if self._writable:
-                self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
+            if self._writable and self.path is not None:
+                database.start_writing(self._db, self.path)
             elif is_new:  # a sweep was stopped before it had written anything
                 self._db.close()
-                self._db = sqlite3.connect(":memory:", check_same_thread=False)
+                self._db = database.in_memory()
             if is_new:
                 self._db.executescript(_SCHEMA)
 
@@ -90,9 +91,6 @@ class Store:
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
-            if self._writable:  # leave one plain file, which opens from a read-only folder too
-                with suppress(sqlite3.Error):
-                    self._db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE;")
             self._db.close()
 
     @contextmanager
@@ -101,17 +99,21 @@ class Store:
             with self._lock:
                 yield
         except sqlite3.DatabaseError as error:
-            advice = (
-                " Trials stored so far are safe: free some space and run the same command again."
-                if "full" in str(error) or "I/O" in str(error)
-                else ""
-            )
+            advice = ""
+            if "full" in str(error) or "I/O" in str(error):
+                advice = (
+                    " Trials stored so far are safe: free some space and run the same command"
+                    " again."
+                )
+            elif "locked" in str(error):
+                advice = " Close any other program that has it open, and run the command again."
             raise InputError(f"could not use the store {self.path}: {error}.{advice}") from error
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Writes inside it are stored together or not at all."""
         with self._guarded(), self._db:
+            self._context_ids.clear()  # the last transaction's may have been rolled back
             yield
 
     def _query(self, sql: str, *values: Any) -> list[Any]:
@@ -146,17 +148,21 @@ class Store:
     def add_trial(self, key: TrialKey, outcome: Outcome) -> None:
         """Merge with what is stored: a score is never lost, nor a ranking shortened."""
         run = self._db.execute
-        run("INSERT OR IGNORE INTO contexts (spec) VALUES (?)", key[:1])
-        row = (run("SELECT id FROM contexts WHERE spec = ?", key[:1]).fetchone()[0], *key[1:])
-        run(
-            "INSERT INTO trials VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)"
-            " ON CONFLICT (context, params, repeat, stage) DO UPDATE SET error = excluded.error,"
-            " seconds = coalesce(seconds, excluded.seconds),"
-            " rounds = coalesce(rounds, excluded.rounds)",
-            (*row, outcome.seconds, outcome.rounds, outcome.error),
+        row = (self._context_id(key.context), *key[1:])
+        details = (outcome.seconds, outcome.rounds, outcome.error)
+        added = run(
+            "INSERT INTO trials VALUES (NULL, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
+            (*row, *details),
         )
-        where = "context = ? AND params = ? AND repeat = ? AND stage = ?"
-        (trial,) = run(f"SELECT id FROM trials WHERE {where}", row).fetchone()
+        trial = added.lastrowid
+        if not added.rowcount:
+            where = "context = ? AND params = ? AND repeat = ? AND stage = ?"
+            (trial,) = run(f"SELECT id FROM trials WHERE {where}", row).fetchone()
+            run(
+                "UPDATE trials SET seconds = coalesce(seconds, ?), rounds = coalesce(rounds, ?),"
+                " error = ? WHERE id = ?",
+                (*details, trial),
+            )
         if outcome.ranking is not None:
             run(
                 "INSERT INTO fits VALUES (?, ?, ?, ?) ON CONFLICT (trial) DO UPDATE"
@@ -171,6 +177,14 @@ class Store:
             f"INSERT OR IGNORE INTO scores VALUES (?, ?{', ?' * len(METRICS)})",
             [(trial, count, *values) for count, values in outcome.scores.items()],
         )
+
+    def _context_id(self, spec: str) -> int:
+        if spec not in self._context_ids:
+            self._query("INSERT OR IGNORE INTO contexts (spec) VALUES (?)", spec)
+            [(self._context_ids[spec],)] = self._query(
+                "SELECT id FROM contexts WHERE spec = ?", spec
+            )
+        return self._context_ids[spec]
 
     def rows(self, context: str, points: Sequence[str], count: int) -> list[Any]:
         """(point, repeat, stage, seconds, rounds, error, is scored, *metrics) for each trial."""
@@ -212,7 +226,7 @@ class Store:
 
 def _pack(ranking: list[int]) -> bytes:
     width = 2 if max(ranking, default=0) < 2**16 else 4
-    return bytes([width]) + np.array(ranking, f"<u{width}").tobytes()
+    return bytes([width]) + (np.array(ranking, f"<u{width}").tobytes() if ranking else b"")
 
 
 def _unpack(packed: bytes) -> list[int]:

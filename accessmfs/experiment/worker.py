@@ -1,21 +1,24 @@
 """What runs inside a worker process."""
 
 import threading
-
-from threadpoolctl import threadpool_limits
+from functools import cache
 
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.sources import Source
 from accessmfs.data.synthetic import generate
+from accessmfs.errors import InputError
 from accessmfs.evaluation.metrics import evaluate
 from accessmfs.evaluation.mlknn import MLkNN
+from accessmfs.experiment.methods import _class_at, _version
 from accessmfs.experiment.study import Job, Outcome
 from accessmfs.experiment.trial import Workbench
 from accessmfs.numerics.memo import Memo
 from accessmfs.numerics.memory import keep_freed_memory
+from accessmfs.numerics.threads import keep_to_one_thread
 from accessmfs.processes import follow_driver
 from accessmfs.selectors.access_mfs import AccessMFS
 
+KILLED = "its worker died while running it, perhaps for lack of memory"
 _benches = Memo(capacity=1)  # a sweep finishes one data set before it starts the next
 _one_at_a_time = threading.Lock()  # a Dask worker may have several threads
 
@@ -33,14 +36,26 @@ def run_job(job: Job, data: Source | Dataset) -> Outcome:
         return bench.run(job)
 
 
-def use_one_thread() -> None:
-    threadpool_limits(1)
+@cache
+def _imported_version(target: str) -> str:
+    """Kept, because a worker goes on running what it imported, whatever becomes of the file."""
+    return _version(_class_at(target))
+
+
+def method_fault(target: str, version: str) -> str | None:
+    """Why this process cannot run the driver's version of a selector, if it cannot."""
+    try:
+        is_same = _imported_version(target) == version
+    except InputError as error:
+        cause = error.__cause__ or error
+        return f"cannot import {target} ({type(cause).__name__}: {cause})"
+    return None if is_same else f"has another version of {target} than the driver"
 
 
 def start_local_worker(driver: int) -> None:
     follow_driver(driver)
     keep_freed_memory()
-    use_one_thread()
+    keep_to_one_thread()
 
 
 def compile_kernels() -> None:

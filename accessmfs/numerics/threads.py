@@ -3,7 +3,8 @@
 BLAS and a second thread pool fight for the same cores, and threaded BLAS rounds differently
 for each thread count. So a computation takes over BLAS's thread allowance, pins BLAS to one
 thread, and spreads independent pieces over its own pool. The usual controls still apply:
-threadpoolctl, OMP_NUM_THREADS, OPENBLAS_NUM_THREADS and NUMBA_NUM_THREADS.
+threadpoolctl, OMP_NUM_THREADS, OPENBLAS_NUM_THREADS and NUMBA_NUM_THREADS. Where threadpoolctl
+sees no BLAS, as with Apple's Accelerate, the variables and OpenMP's limit are read directly.
 """
 
 import os
@@ -17,9 +18,15 @@ from typing import Any, TypeVar
 
 import numba
 import scipy.linalg  # noqa: F401  (loads SciPy's BLAS, so that the controller finds it)
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 Item = TypeVar("Item")
+_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 
 
 class _Allowance:
@@ -27,11 +34,47 @@ class _Allowance:
     holders = 0
     threads = 1
     limiter: Any = None
+    single = False
 
 
 @cache
 def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
+
+
+@cache
+def _openmp() -> ThreadpoolController:
+    import sklearn  # noqa: F401  (loads its OpenMP, on which threadpool_limits leaves its mark)
+
+    return ThreadpoolController().select(user_api="openmp")
+
+
+def _allowed() -> int:
+    if _Allowance.single:
+        return 1
+    counts = [library["num_threads"] for library in _blas().info()]
+    if not counts:
+        counts = [library["num_threads"] for library in _openmp().info()]
+        # OpenMP takes a list, with one number for each level of nesting.
+        given = (os.environ.get(name, "").partition(",")[0].strip() for name in _VARIABLES)
+        counts += [int(text) for text in given if text.isdecimal()]
+    return min(filter(None, [*counts, numba.config.NUMBA_NUM_THREADS]))  # type: ignore
+
+
+def keep_to_one_thread() -> None:
+    """For the rest of this process, as in a sweep's worker."""
+    _Allowance.single = True
+    threadpool_limits(1)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    before, _Allowance.single = _Allowance.single, True
+    try:
+        with threadpool_limits(1):
+            yield
+    finally:
+        _Allowance.single = before
 
 
 @cache
@@ -47,8 +90,7 @@ if hasattr(os, "register_at_fork"):
 def own_threads() -> Iterator[None]:
     with _Allowance.lock:
         if _Allowance.holders == 0:
-            counts = [library["num_threads"] for library in _blas().info()]
-            _Allowance.threads = min([*counts, numba.config.NUMBA_NUM_THREADS])  # type: ignore
+            _Allowance.threads = _allowed()
             _Allowance.limiter = _blas().limit(limits=1)
         _Allowance.holders += 1
     try:

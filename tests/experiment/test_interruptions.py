@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -76,7 +77,13 @@ def test_a_stopped_driver(cli, stop):
         assert driver.returncode == 130
         assert said.endswith("run the same command to carry on.\n")
         assert "Traceback" not in said
-    assert 0 < assert_ends_as_if_unbroken(cli, SLOW) < 24
+    Path("alone").mkdir()
+    shutil.copy("broken/store.sqlite", "alone")
+    done = assert_ends_as_if_unbroken(cli, SLOW)
+    assert 0 < done < 24
+    # A kill can land between a trial's reaching the file and the journal's removal.
+    alone = cli("sweep", *SLOW, "out=alone", "dry_run=true").out
+    assert int(re.search(r"(\d+) done", alone)[1]) in (done, done + 1)
 
 
 def test_a_killed_worker_is_replaced_and_a_trial_that_always_kills_is_named(cli):

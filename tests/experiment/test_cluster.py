@@ -1,0 +1,99 @@
+"""A Dask sweep says what is wrong with its workers. All run in this process, on loopback."""
+
+import logging
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import cloudpickle
+import distributed
+import pytest
+
+import accessmfs
+from accessmfs.experiment import cluster as remote
+from accessmfs.experiment import worker
+from accessmfs.numerics.threads import one_thread
+from tests.support.commands import PLUGINS, SMALL
+
+SWEEP = (*PLUGINS, *SMALL, "methods=[troublesome]", "tuning=oracle", "repeats=1", "backend=dask")
+
+
+@pytest.fixture
+def cluster(monkeypatch):
+    monkeypatch.setattr(remote, "_LOOK_EVERY", 0.02)
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with (
+        one_thread(),  # undoes what the workers set for good
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=1, processes=False, **options
+        ) as running,
+    ):
+        yield running
+
+
+def sweep(cli, cluster, *arguments):
+    return cli("sweep", *SWEEP, f"scheduler={cluster.scheduler_address}", *arguments)
+
+
+def test_the_check_runs_where_the_package_is_missing_or_of_another_version():
+    def fault_after(change):
+        code = f"import pickle, sys; {change}; print(pickle.load(sys.stdin.buffer)())"
+        sent = cloudpickle.dumps(remote._inspector({}))
+        return subprocess.check_output([sys.executable, "-c", code], input=sent).decode()
+
+    assert "cannot import accessmfs" in fault_after("sys.modules['accessmfs'] = None")
+    older = fault_after("import accessmfs; accessmfs.__version__ = '0.0.1'")
+    assert f"has accessmfs 0.0.1, and the driver {accessmfs.__version__}" in older
+
+
+def test_a_missing_plug_in_is_named():
+    assert "cannot import absent.Mine (ModuleNotFoundError" in worker.method_fault(
+        "absent.Mine", ""
+    )
+
+
+def test_a_worker_with_an_older_plug_in_stops_the_sweep_before_any_fit(cli, cluster, monkeypatch):
+    monkeypatch.setattr(worker, "_imported_version", lambda target: "older")
+    finished = sweep(cli, cluster)
+    assert finished.status == 2
+    assert "the Dask worker tcp://127.0.0.1:" in finished.err
+    assert "has another version of troublesome.Troublesome" in finished.err
+    assert not Path("fits.log").exists()
+
+
+def test_a_worker_that_escapes_the_check_computes_nothing(cli, cluster, monkeypatch):
+    monkeypatch.setattr(worker, "_imported_version", lambda target: "older")
+    monkeypatch.setattr(remote.Cluster, "_inspect", lambda *_: None)
+    finished = sweep(cli, cluster)
+    assert finished.status == 1
+    assert finished.err.count("the worker has another version") == 6
+    assert not Path("fits.log").exists()
+
+
+def test_a_scheduler_of_another_version_is_named(cli, cluster, monkeypatch):
+    monkeypatch.setattr(remote, "__version__", "99")
+    finished = sweep(cli, cluster)
+    assert finished.status == 2
+    assert f"the Dask scheduler at {cluster.scheduler_address} has accessmfs" in finished.err
+
+
+def test_losing_the_last_worker_is_said_and_a_new_one_carries_on(cli, cluster, monkeypatch):
+    run_job, lost = worker.run_job, threading.Event()
+
+    def leave_during_the_first(job, data):
+        if not lost.is_set():
+            lost.set()
+            cluster.scale(0)
+        return run_job(job, data)
+
+    def send_another(record):
+        if "no worker is left" in record.getMessage():
+            cluster.scale(1)
+        return True
+
+    monkeypatch.setattr(worker, "run_job", leave_during_the_first)
+    monkeypatch.setattr(logging.getLogger(remote.__name__), "filters", [send_another])
+    finished = sweep(cli, cluster, "grid.pause=0.05")
+    assert finished.status == 0
+    assert f"no worker is left at {cluster.scheduler_address}" in finished.err
