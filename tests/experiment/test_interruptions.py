@@ -14,6 +14,7 @@ import distributed
 import psutil
 import pytest
 
+import accessmfs
 from accessmfs.experiment.store import Store
 from tests.support.commands import PLUGINS, SMALL, command, read_rows, write_table
 from tests.support.problems import make_problem
@@ -145,7 +146,8 @@ def test_a_dask_cluster_that_loses_a_worker_and_shares_no_files(cli, tmp_path):
         address = cluster.scheduler_address
         worker = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host=127.0.0.1"]
         worker += ["--nthreads=1", "--no-nanny", "--no-dashboard"]
-        options = {"cwd": remote, "env": os.environ | {"PYTHONPATH": str(PLUGINS[1])}}
+        paths = os.pathsep.join([str(PLUGINS[1]), str(Path(accessmfs.__file__).parents[1])])
+        options = {"cwd": remote, "env": os.environ | {"PYTHONPATH": paths}}
         with started(worker, **options) as first, started(worker, **options) as second:
             wait_for(lambda: len(cluster.scheduler.workers) == 2)
             finished = cli(

@@ -36,6 +36,7 @@ class UAFSBH(Baseline):
         "Its code cuts 0/1 codes at 0, so they end as all ones, and the ranking is that of a "
         "sparse regression of a constant on X."
     )
+    uses_partial_labels = True  # it reads only the number of labels
     _version = 2
     _positive = ("beta", "lam", "rho")
     _non_negative = ("alpha", "mu")
