@@ -69,3 +69,23 @@ def test_another_file_under_a_catalogue_name_is_refused(real_data, tmp_path):
     (tmp_path / "enron.arff").write_text("\n".join(lines[:-5]))
     with pytest.raises(InputError, match="is not the paper's enron"):
         load_dataset("enron", data_dir=tmp_path)
+
+
+def test_each_way_of_keeping_one_table_gives_that_table(formats):
+    cases = formats.parent / "cases"
+    if not cases.is_dir():
+        pytest.skip("no folder of cases beside the formats")
+    plain = load_dataset(cases / "plain.csv", -3)
+    keys = {"x_key": "train_data", "y_key": "train_target"}
+    for name, options, order in [
+        ("tags.csv", {"labels": "tags", "empty_tags": "absent"}, [2, 1, 0]),
+        ("tags_flag.csv", {"labels": "tags", "empty_tags": "absent", "drop": "member"}, [2, 1, 0]),
+        ("hier.arff", {"labels": "class"}, [1, 2, 3]),
+        ("features.csv", {"labels": cases / "labels.csv"}, [0, 1, 2]),
+        ("train.csv", {"labels": -3, "test": cases / "test_reordered.csv"}, [0, 1, 2]),
+        ("m_train.mat", {"test": cases / "m_test.mat", **keys}, [0, 1, 2]),
+        ("quoted_lines.txt", {"labels": -3}, [0, 1, 2]),
+    ]:
+        data = load_dataset(cases / name, **options)
+        assert np.array_equal(data.X, plain.X), name
+        assert np.array_equal(data.Y[:, order], plain.Y), name
