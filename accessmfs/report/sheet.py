@@ -7,6 +7,7 @@ a figure's time. A sheet is a few collections of paths, with lettering as outlin
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -186,14 +187,14 @@ class Sheet:
 
     def save(self, png: Path) -> None:
         """Write the PNG file, and a PDF file beside it."""
-        with matplotlib.rc_context(_SETTINGS):
+        with matplotlib.rc_context(_SETTINGS), ThreadPoolExecutor(1) as beside:
             figure = self._figure()
             canvas = FigureCanvasAgg(figure)
             canvas.draw()
-            with replacing(png) as temporary:
-                _with_palette(np.asarray(canvas.buffer_rgba())).save(temporary)
+            encoding = beside.submit(_write_png, np.array(canvas.buffer_rgba()), png)
             with replacing(png.with_suffix(".pdf")) as temporary:
                 figure.savefig(temporary, metadata={"CreationDate": None})
+            encoding.result()
 
 
 def _on_grid(points: Any) -> Any:
@@ -205,10 +206,11 @@ def _placed(outline: Outline, x: Any, y: Any, size: float) -> Outline:
     return Outline(_on_grid(outline.vertices * scale + (x, y)), outline.codes)
 
 
-def _with_palette(pixels: Any) -> Image.Image:
-    """A third of the size, which matters in a one-file page."""
+def _write_png(pixels: Any, path: Path) -> None:
+    """With a palette it is a third of the size, which matters in a one-file page."""
     image = Image.fromarray(pixels).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
     palette = np.reshape(image.getpalette() or [], (-1, 3))
     palette[palette.min(axis=1) >= 252] = 255  # the octree averages white with its neighbours
     image.putpalette(palette.astype(np.uint8).tobytes())
-    return image
+    with replacing(path) as temporary:
+        image.save(temporary)

@@ -39,6 +39,12 @@ _FIGURES = (
     *("oracle_gain", "convergence", *(f"critical_difference_{tuning}" for tuning in TUNINGS)),
     *(f"{axis}_{m}{kind}" for axis in AXES for m in PAPER_METRICS for kind in ("", "_focus")),
 )
+_WRITTEN = (
+    *("index.html", "table[1-5].csv", "table[1-5].tex", "comparison.csv", "significance.tex"),
+    *(f"{name}.csv" for name in (*_FRAMES, "against_random")),
+    *(f"figures/{name}.p[nd][gf]" for name in _FIGURES),
+    *_SCORE_TABLES,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,11 +91,7 @@ def write_report(
     path = _trials_file(results)
     folder = writable_folder(Path(out or path.parent))
     if not _holds_a_report(folder):
-        written = ("index.html", "table[1-5].csv", "table[1-5].tex", "comparison.csv")
-        frames = (f"{name}.csv" for name in _FRAMES)
-        refuse_to_replace(
-            folder, (*written, *frames, "significance.tex", *_SCORE_TABLES), "a report"
-        )
+        refuse_to_replace(folder, _WRITTEN, "a report")
     with progress(3, "step") as shown:
         with _opened(path) as store:
             shown.advance("reading the scores")
@@ -138,7 +140,7 @@ def _opened(path: Path) -> Iterator[Store]:
     is_store = path.suffix == Path(STORE_NAME).suffix
     with Store(path if is_store else None) as store:
         if not is_store:
-            import_trials(store, path)
+            import_trials(store, path, rankings=False)
         yield store
 
 

@@ -19,7 +19,7 @@ RESULTS = ROOT / "results"
 @pytest.fixture(scope="module")
 def findings():
     with Store(None) as store:
-        import_trials(store, RESULTS / EXPORT_NAME)
+        import_trials(store, RESULTS / EXPORT_NAME, rankings=False)
         yield Findings(store)
 
 

@@ -134,9 +134,11 @@ def test_a_folder_without_results(cli):
     assert_one_clear_error(cli("report"), "name a sweep's folder")
 
 
-def test_a_users_own_page_is_not_replaced(cli, report, tmp_path):
-    (tmp_path / "index.html").write_text("mine")
-    assert_one_clear_error(cli("report", report, "out=."), "index.html is not from a report")
+@pytest.mark.parametrize("name", ["index.html", "scores.csv", "figures/lead.pdf"])
+def test_a_users_own_file_is_not_replaced(cli, report, name):
+    Path("figures").mkdir()
+    Path(name).write_text("mine")
+    assert_one_clear_error(cli("report", report, "out=."), f"{name} is not from a report")
 
 
 def test_untuned_results_say_so_and_never_replace_tuned_ones(cli):
