@@ -73,7 +73,7 @@ def _gaps(findings: Findings, block: Block) -> Iterator[str]:
     absent = [findings.data[name] for name in findings.datasets if name not in block.datasets]
     undefined = [data for data in absent if data.labels == 1 and block.metric != "MaF"]
     if undefined:
-        yield f"{listing(data.title for data in undefined)}: these metrics need more than one label."
+        yield f"{listing(data.title for data in undefined)}: these metrics need several labels."
     if titles := [data.title for data in absent if data not in undefined]:
         yield f"{listing(titles)}, where not every method has a result. {advice}"
     if titles := [findings.title(name) for name in findings.ranked if name not in block.methods]:

@@ -41,25 +41,22 @@ def _dot(colour: str, size: float = 6.5) -> Pen:
     return Pen(colour, 0, marker="o", size=size)
 
 
-def _kinds(findings: Findings, methods: list[str]) -> Key:
+def _kinds(findings: Findings, methods: list[str], remark_on_ours: str = "") -> Key:
+    entries = [(findings.title(findings.focus), findings.kind[findings.focus], HIGHLIGHT)]
+    entries *= findings.focus in methods
     kinds = {findings.kind[name] for name in methods if name != findings.focus}
-    own = [(findings.title(findings.focus), _dot(HIGHLIGHT))] * (findings.focus in methods)
-    return [*own, *((text, _dot(KIND_COLOURS[k])) for k, text in KINDS.items() if k in kinds)]
+    entries += [(text, kind, KIND_COLOURS[kind]) for kind, text in KINDS.items() if kind in kinds]
+    return [
+        (text + remark_on_ours * (kind == "original"), _dot(ink)) for text, kind, ink in entries
+    ]
 
 
 def _leaderboard(analysis: Analysis, block: Block) -> Picture:
     findings, entries = analysis.findings, analysis.leaderboard
     methods, means = [e.method for e in entries], [e.means[block.metric] for e in entries]
     seconds = np.maximum([entry.total_seconds for entry in entries], _QUICKEST)
-    key = [
-        (
-            text
-            + ", designed on these sets"
-            * bool(analysis.design_caveat and text == KINDS["original"]),
-            pen,
-        )
-        for text, pen in _kinds(findings, methods)
-    ]
+    remark = ", designed on these sets" if analysis.design_caveat else ""
+    key = _kinds(findings, methods, remark)
     rows = Rows.of_methods(findings, methods, key)
     split = rows.left + 0.62 * (rows.right - rows.left)
     quality, cost = (
@@ -88,8 +85,9 @@ def _time_against_quality(analysis: Analysis, block: Block) -> Picture:
         if np.isfinite(entry.fit_seconds)
     }
     is_crowded, remark = len(points) > 12, ""
-    if is_crowded and findings.focus != RANDOM and points.pop(RANDOM, None):
-        remark = " Random is not drawn."  # it would squash the rest together
+    if is_crowded and findings.focus != RANDOM and RANDOM in points:
+        del points[RANDOM]  # it would squash the rest together
+        remark = " Random is not drawn."
     front = [
         m for m, (t, q) in points.items() if not any(u <= t and r > q for u, r in points.values())
     ]
@@ -141,7 +139,9 @@ def _name_points(
         sides += [(dx, dy) for dy in (-0.13, 0.13) for dx in (0.06 - reach, reach - 0.06)]
         covered = {
             (x + dx, y + dy): sum(
-                abs(x + dx - u) < (width + w) / 2 and abs(y + dy - v) < 0.11 for u, v, w in taken
+                w * w  # a name weighs far more than a dot or a dash
+                for u, v, w in taken
+                if abs(x + dx - u) < (width + w) / 2 and abs(y + dy - v) < 0.11
             )
             for dx, dy in sides
             if 0.5 + width / 2 < x + dx < WIDTH - width / 2

@@ -70,7 +70,7 @@ def wrapped_key(key: Key) -> list[tuple[float, float, str, Pen]]:
     """Places for a key that runs across the top of a one-panel figure."""
     placed, x, y = [], 0.0, 0.14
     for label, pen in key:
-        label = shortened(label, WIDTH / 2)
+        label = shortened(label, WIDTH - 0.5)
         width = text_width(label, SMALL + 0.5) + (0.44 if pen.width else 0.3)
         if x + width > WIDTH:
             x, y = 0.0, y + _LINE

@@ -88,6 +88,7 @@ def _standing(analysis: Analysis) -> list[str]:
         test = f"and is significantly better than {counted(better, 'rival')} and worse than {worse}"
     else:
         test = "but the data sets are too few to show a significant difference"
+        test += " among so many rivals" * (len(block.datasets) > 5)
     return [
         f"{opening}: place {place} of {len(block.methods)}, {relation} {findings.title(rival)} "
         f"({means[rival]:.4f}).",

@@ -121,8 +121,9 @@ def test_python_gets_the_files_as_data_frames(report):
     assert (
         failed.summary.startswith(f"{TITLE} has no finished results") and failed.leaderboard.empty
     )
-    with pytest.warns(Note, match="leave out Synthetic, where not every method"):
+    with pytest.warns(Note) as notes:
         written = write_report(report, out="own", focus="smile", methods=["troublesome"])
+    assert any("leave out Synthetic, where" in str(note.message) for note in notes)
     assert written.summary.startswith("Tuned without test labels, SMILE has")
     assert set(written.scores.method) == {"troublesome", "smile"} and written.claims.empty
     stored = [float(row["AP"]) for row in read_rows("own/leaderboard.csv")]
