@@ -2,40 +2,29 @@
 
 import numpy as np
 from scipy import linalg
+from scipy.linalg import blas
 
 from accessmfs.numerics.arrays import Array
-from accessmfs.numerics.compiled import kernel
+
+_STRIP = 64  # rows transposed at once, to stay in cache
 
 
-@kernel
 def mirror(upper: Array) -> Array:
     """Fill the lower triangle from the upper, in place."""
-    for first in range(0, len(upper), 32):  # in strips, to stay in cache
-        for row in range(first, len(upper)):
-            for column in range(first, min(first + 32, row)):
-                upper[row, column] = upper[column, row]
+    for first in range(0, len(upper), _STRIP):
+        strip, rest = slice(first, first + _STRIP), slice(first + _STRIP, None)
+        corner = upper[strip, strip]
+        np.copyto(corner, corner.T.copy(), where=np.tri(len(corner), k=-1, dtype=bool))
+        upper[rest, strip] = upper[strip, rest].T
     return upper
 
 
-@kernel
 def subtract_outer(matrix: Array, left: Array, right: Array) -> Array:
-    """matrix - left right', in place."""
-    for row in range(len(left)):
-        for column in range(len(right)):
-            matrix[row, column] -= left[row] * right[column]
-    return matrix
-
-
-@kernel
-def less_both_ways(scale: float, symmetric: Array, C: Array) -> Array:
-    """The upper triangle of scale * symmetric - C - C', in one pass."""
-    upper = np.empty_like(C)
-    for first in range(0, len(C), 32):
-        for column in range(first, len(C), 8):
-            for row in range(first, min(first + 32, len(C))):
-                for j in range(column, min(column + 8, len(C))):
-                    upper[row, j] = scale * symmetric[row, j] - C[row, j] - C[j, row]
-    return upper
+    """matrix - left right'. It may overwrite `matrix`."""
+    if not matrix.size:
+        return matrix
+    update = blas.sger if matrix.dtype == np.float32 else blas.dger
+    return update(-1.0, right, left, a=matrix.T, overwrite_a=1).T
 
 
 def largest_eigenvalue(symmetric: Array) -> float:

@@ -1,10 +1,20 @@
 """Products with sparse matrices: A B for dense B, and one triangle of X' A X."""
 
-import numpy as np
+from typing import Any
 
-from accessmfs.numerics.arrays import Array, Sparse, aligned_zeros, csr_parts, round_up
+import numpy as np
+from numba.extending import overload
+
+from accessmfs.numerics.arrays import (
+    Array,
+    Sparse,
+    aligned_empty,
+    aligned_zeros,
+    csr_parts,
+    round_up,
+)
 from accessmfs.numerics.compiled import inline, kernel
-from accessmfs.numerics.simd import DOUBLES, fma, load, prefetch, splat, store
+from accessmfs.numerics.simd import DOUBLES, SINGLES, fma, load, prefetch, splat, store
 from accessmfs.numerics.threads import for_each, for_ranges, thread_count
 
 _BAND = 4 * DOUBLES  # columns summed in registers at once
@@ -12,57 +22,70 @@ _ROWS_AHEAD = 6
 _SCATTER_BELOW = 0.04  # density under which a band is cheaper taken one non-zero at a time
 
 
+def _lanes(array: Array) -> int:
+    return SINGLES if array.dtype == np.float32 else DOUBLES
+
+
+@overload(_lanes, strict=False)
+def _lanes_when_compiled(array: Any) -> Any:
+    count = SINGLES if array.dtype.bitwidth == 32 else DOUBLES
+    return lambda array: count
+
+
 @inline
 def _four_sums(matrix: tuple, row: int, dense: Array, column: int) -> tuple:
     """Four vectors of one row of `matrix @ dense`, from `column` on."""
-    a = b = c = d = splat(0.0)
+    number, lanes = dense.dtype.type, _lanes(dense)
+    a = b = c = d = splat(number(0))
     for entry in range(matrix[0][row], matrix[0][row + 1]):
-        weight, at = splat(matrix[2][entry]), matrix[1][entry] * dense.shape[1] + column
-        a, b = fma(weight, load(dense, at), a), fma(weight, load(dense, at + DOUBLES), b)
-        c = fma(weight, load(dense, at + 2 * DOUBLES), c)
-        d = fma(weight, load(dense, at + 3 * DOUBLES), d)
+        weight, at = splat(number(matrix[2][entry])), matrix[1][entry] * dense.shape[1] + column
+        a, b = fma(weight, load(dense, at), a), fma(weight, load(dense, at + lanes), b)
+        c = fma(weight, load(dense, at + 2 * lanes), c)
+        d = fma(weight, load(dense, at + 3 * lanes), d)
     return a, b, c, d
 
 
 @inline
 def _store_four(out: Array, at: int, sums: tuple) -> None:
+    lanes = _lanes(out)
     store(out, at, sums[0])
-    store(out, at + DOUBLES, sums[1])
-    store(out, at + 2 * DOUBLES, sums[2])
-    store(out, at + 3 * DOUBLES, sums[3])
+    store(out, at + lanes, sums[1])
+    store(out, at + 2 * lanes, sums[2])
+    store(out, at + 3 * lanes, sums[3])
 
 
 @kernel
 def _multiply_rows(matrix: tuple, dense: Array, out: Array, start: int, stop: int) -> None:
-    width = dense.shape[1]
-    line = np.empty(width)
+    number, lanes, width = dense.dtype.type, _lanes(dense), dense.shape[1]
+    line = np.empty(width, dense.dtype)
     for row in range(start, stop):
         column = 0
-        while width - column >= _BAND:
+        while width - column >= 4 * lanes:
             _store_four(line, column, _four_sums(matrix, row, dense, column))
-            column += _BAND
+            column += 4 * lanes
         while column < width:
-            last = min(column + DOUBLES, width - DOUBLES)
-            a = b = splat(0.0)
+            last = min(column + lanes, width - lanes)
+            a = b = splat(number(0))
             for entry in range(matrix[0][row], matrix[0][row + 1]):
-                weight, at = splat(matrix[2][entry]), matrix[1][entry] * width
+                weight, at = splat(number(matrix[2][entry])), matrix[1][entry] * width
                 a = fma(weight, load(dense, at + column), a)
                 b = fma(weight, load(dense, at + last), b)
             store(line, column, a)
             store(line, last, b)
-            column += 2 * DOUBLES
+            column += 2 * lanes
         for column in range(out.shape[1]):
             out[row, column] = line[column]
 
 
 def sparse_times(matrix: Sparse, dense: Array) -> Array:
-    """`matrix @ dense` for a float64 CSR matrix."""
+    """`matrix @ dense` for a float64 CSR matrix. In single precision if `dense` is."""
     rows, columns = dense.shape
     if rows != matrix.shape[1]:
         raise ValueError(f"cannot multiply shapes {matrix.shape} and {dense.shape}")
-    padded = aligned_zeros((rows, round_up(columns, DOUBLES)))
-    padded[:, :columns] = dense
-    out = np.empty((matrix.shape[0], columns))
+    precision = np.float32 if dense.dtype == np.float32 else np.float64
+    padded = aligned_empty((rows, round_up(columns, _lanes(dense))), precision)
+    padded[:, :columns], padded[:, columns:] = dense, 0
+    out = np.empty((matrix.shape[0], columns), precision)
     parts = csr_parts(matrix)
     for_ranges(lambda *span: _multiply_rows(parts, padded, out, *span), len(out), pieces_each=2)
     return out

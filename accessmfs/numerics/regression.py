@@ -25,12 +25,17 @@ def ridge(
     targets: Array,
     weights: Array | None = None,
     origin: Array | float | None = None,
+    *,
+    tol: float = 0,
 ) -> Array:
-    """Solve (X' O X + diag(penalty)) W = X' O targets, O being the row weights."""
+    """Solve (X' O X + diag(penalty)) W = X' O targets, O being the row weights.
+
+    With `tol`, a relative error of about that size is allowed, where it saves time.
+    """
     if X.n < _DUAL_BELOW * X.d:
         inverse = np.ones(X.d) / penalty
         shift = 1.0 if weights is None else 1 / weights
-        dual = cholesky_solve(X.row_gram(inverse, origin), shift, targets)
+        dual = cholesky_solve(X.row_gram(inverse, origin), shift, targets, tol=tol)
         return inverse[:, None] * X.transposed_times(dual, origin)
     if weights is not None:
         gram, targets = X.weighted_gram(weights, origin), weights[:, None] * targets
@@ -39,7 +44,7 @@ def ridge(
     else:
         key = ("gram", np.asarray(origin).tobytes())
         gram = X.memo(key, lambda: X.weighted_gram(np.ones(X.n), origin))
-    return cholesky_solve(gram, penalty, X.transposed_times(targets, origin))
+    return cholesky_solve(gram, penalty, X.transposed_times(targets, origin), tol=tol)
 
 
 def soft_threshold(values: Array, threshold: float) -> Array:

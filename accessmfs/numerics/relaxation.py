@@ -1,14 +1,11 @@
 """Fixed numbers of relaxation sweeps, each piece kept in cache for all of its sweeps."""
 
 import numpy as np
-from scipy.linalg import blas
 
 from accessmfs.numerics.arrays import Array, Sparse, aligned_zeros, csr_parts, plain
 from accessmfs.numerics.compiled import kernel
 from accessmfs.numerics.simd import DOUBLES, fma, load, maximum, minimum, splat, store
 from accessmfs.numerics.threads import for_each
-
-_BLOCK_ROWS = 128
 
 
 @kernel
@@ -42,34 +39,3 @@ def projected_jacobi(steps: Sparse, constant: Array, start: Array, sweeps: int) 
 
     for_each(relax, range(0, values.shape[1], DOUBLES))
     return values
-
-
-@kernel
-def _shrink(codes: Array, threshold: float, barred: Array) -> None:
-    for row in range(len(codes)):
-        line = codes[row]
-        for j in range(len(line)):
-            line[j] -= min(max(line[j], -threshold), threshold)
-        if barred[row] >= 0:
-            line[barred[row]] = 0
-
-
-def refine_codes(
-    codes: Array, targets: Array, atoms: Array, penalty: float, barred: Array, steps: int
-) -> None:
-    """Proximal steps on ||targets - codes atoms||^2 + penalty ||codes||_1, in place.
-
-    Row i may not use atom `barred[i]` (-1 for none). `codes` is float32: the steps stop far
-    short of the optimum, so more digits would double the time and change nothing.
-    """
-    rate = 1 / (2 * np.linalg.eigvalsh(atoms.T @ atoms)[-1] + 1e-12)
-    basis, goals = np.asfortranarray(atoms.T, np.float32), targets.astype(np.float32)
-    basis_transposed = np.asfortranarray(basis.T)
-
-    for start in range(0, len(codes), _BLOCK_ROWS):
-        rows = slice(start, start + _BLOCK_ROWS)
-        block, goal, own = codes[rows], goals[rows].T, barred[rows]
-        for _ in range(steps):
-            residual = blas.sgemm(1.0, basis, block.T, -1.0, goal)
-            blas.sgemm(-2 * rate, basis_transposed, residual, 1.0, block.T, overwrite_c=1)
-            _shrink(block, np.float32(rate * penalty), own)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import accessmfs
-from accessmfs.numerics import dense, neighbour_kernels, simd
+from accessmfs.numerics import neighbour_kernels, products, simd
 from accessmfs.numerics.compiled import kernel
 from accessmfs.numerics.kernel_cache import ingredients
 
@@ -82,7 +82,7 @@ def test_a_key_holds_what_the_kernel_can_inline_and_no_more():
         return {name.rpartition(".")[2] for name in ingredients(function.py_func)[0]}
 
     always = {"compiled", "kernel_cache"}
-    assert files(dense.mirror) == {"dense", *always}
+    assert files(products._multiply_rows) == {"products", "simd", *always}
     assert files(neighbour_kernels.centred_squares) == {"neighbour_kernels", "simd", *always}
     assert f"SINGLES={simd.SINGLES}" in ingredients(neighbour_kernels.centred_squares.py_func)[1]
     assert "_UNDERFLOW=1e-30" in ingredients(neighbour_kernels.search_blocks.py_func)[1]

@@ -98,3 +98,7 @@ def smdr_target(problem: Problem) -> Array:
         return X.times(whiten(P * signs))
 
     return problem.memo("SMDR target", compute)
+
+
+def smdr_start(problem: Problem) -> Array:
+    return problem.memo("SMDR start", lambda: ridge(problem.features, 3.0, smdr_target(problem)))

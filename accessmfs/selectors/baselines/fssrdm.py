@@ -12,6 +12,7 @@ import numpy as np
 
 from accessmfs.numerics.arrays import Array, column_means, row_norms, squared_norm
 from accessmfs.numerics.regression import reweighting, ridge, smooth_norms
+from accessmfs.numerics.single import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import Baseline, Iterates, warm_start
 from accessmfs.selectors.problem import Problem
 
@@ -46,7 +47,7 @@ class FSSRDM(Baseline):
         dependence = X.transposed_times(F)
         while True:
             bias = column_means(F)
-            W = ridge(X, self.gamma * reweighting(W), F - bias)
+            W = ridge(X, self.gamma * reweighting(W), F - bias, tol=STEP_TOLERANCE)
             predicted = X.times(W) + bias
             # The concave term is replaced by its tangent, an upper bound, so J cannot rise.
             F[free] = np.clip(predicted + X.times(pull * dependence), 0, 1)[free]

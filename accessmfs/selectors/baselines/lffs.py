@@ -18,6 +18,7 @@ from accessmfs.numerics.graph_solve import solve_on_graph
 from accessmfs.numerics.graphs import capped_neighbours, cosines, heat_graph, laplacian, roughness
 from accessmfs.numerics.neighbours import nearest_neighbours
 from accessmfs.numerics.regression import ridge, smooth_norms
+from accessmfs.numerics.single import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import Baseline, Iterates
 from accessmfs.selectors.problem import Problem
 
@@ -68,7 +69,7 @@ class LFFS(Baseline):
         norms = smooth_norms(ridge(X, 1.0, V))
         overlap = self.delta * (R @ norms)
         while True:
-            W = ridge(X, (self.alpha / 2 + overlap) / norms, V)
+            W = ridge(X, (self.alpha / 2 + overlap) / norms, V, tol=STEP_TOLERANCE)
             XW, norms = X.times(W), smooth_norms(W)
             overlap = self.delta * (R @ norms)
             V = solve_on_graph(

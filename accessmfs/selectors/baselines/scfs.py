@@ -21,6 +21,7 @@ from accessmfs.numerics.graphs import (
 )
 from accessmfs.numerics.regression import reweighting, ridge, smooth_norms
 from accessmfs.numerics.relaxation import projected_jacobi
+from accessmfs.numerics.single import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import Baseline, FreeRows, Iterates, warm_start
 from accessmfs.selectors.problem import Problem
 
@@ -60,7 +61,7 @@ class SCFS(Baseline):
         W, F = warm_start(problem)
         while True:
             bias = column_means(F)
-            W = ridge(X, self.gamma * reweighting(W), F - bias)
+            W = ridge(X, self.gamma * reweighting(W), F - bias, tol=STEP_TOLERANCE)
             predicted = X.times(W) + bias
             constant = shares[free.rows, None] * predicted[free.rows] + free.pull
             F[free.rows] = projected_jacobi(free.among, constant, F[free.rows], _SWEEPS)

@@ -15,14 +15,17 @@ import numpy as np
 
 from accessmfs.numerics.arrays import Array, column_means, row_norms, squared_norm
 from accessmfs.numerics.cholesky import cholesky_solve
-from accessmfs.numerics.dense import less_both_ways
+from accessmfs.numerics.features import Features
 from accessmfs.numerics.graphs import roughness
 from accessmfs.numerics.regression import reweighting, smooth_norms
-from accessmfs.numerics.relaxation import refine_codes
+from accessmfs.numerics.single import STEP_TOLERANCE, is_worth_it
+from accessmfs.numerics.sparse_codes import refine_codes
 from accessmfs.selectors.baselines.common import Baseline, FreeRows, Iterates, warm_start
 from accessmfs.selectors.problem import Problem
 
 _CODE_STEPS = 30
+# The ratio of a column's scatter to its penalty up to which float32 does for R' R.
+_SINGLE_UP_TO = 1e5
 
 
 class SFAM(Baseline):
@@ -65,22 +68,36 @@ class SFAM(Baseline):
         own_anchor = np.full(X.n, -1)
         own_anchor[anchors] = np.arange(len(anchors))
         X_a, L = X.rows(own_anchor >= 0), X.heat_laplacian(self.k)
-        free, anchor_rows = FreeRows.of(L, problem), X.centred_rows(anchors)
+        free, gram = FreeRows.of(L, problem), (1.0 + self.beta) * X.gram
         W, F = warm_start(problem)
-        Z, codes = X.times(W), np.zeros((X.n, len(anchors)), np.float32)
-        while True:
+        Z = X.times(W)
+
+        def first_codes() -> Array:
+            codes = np.zeros((X.n, len(anchors)), np.float32)
             refine_codes(codes, Z, Z[anchors], self.lam, own_anchor, _CODE_STEPS)
-            S = codes.astype(np.float64)
-            # R' R = X' X - C - C' for R = X - S Xa, so R itself, n x d, is never formed.
-            half = X.transposed_times(S).T - (S.T @ S / 2) @ anchor_rows
-            C = X_a.transposed_times(self.beta * half, X.mean)
-            system = less_both_ways(1.0 + self.beta, X.gram, C)
-            W = cholesky_solve(system, self.gamma * reweighting(W), X.transposed_times(F))
+            return codes
+
+        key = ("SFAM", anchors.tobytes(), self.lam)  # the first codes depend on nothing else
+        codes = problem.memo(key, first_codes).copy() if problem.serves_grid else first_codes()
+        anchor_rows = X.centred_rows(anchors)
+        while True:
+            shift = self.gamma * reweighting(W)
+            is_safe = np.all(self.beta * X.scatter < _SINGLE_UP_TO * shift)
+            S = codes if is_safe and is_worth_it(X.d) else codes.astype(np.float64)
+            system = gram - _explained(X, X_a, anchor_rows.astype(S.dtype), S, self.beta)
+            W = cholesky_solve(system, shift, X.transposed_times(F), tol=STEP_TOLERANCE)
             Z = X.times(W)
             predicted = Z + column_means(F)
             free.smooth(F, predicted, np.ones(X.n), self.alpha)
-            rebuilt = squared_norm(Z - S @ Z[anchors]) + self.lam * np.abs(codes).sum(
-                dtype=np.float64
-            )
+            rebuilt = squared_norm(Z - S @ Z[anchors].astype(S.dtype))
+            rebuilt += self.lam * np.abs(codes).sum(axis=1).sum(dtype=np.float64)
             penalty = self.alpha * roughness(L, F) + self.gamma * smooth_norms(W).sum()
             yield W, squared_norm(predicted - F) + self.beta * rebuilt + penalty
+            refine_codes(codes, Z, Z[anchors], self.lam, own_anchor, _CODE_STEPS)
+
+
+def _explained(X: Features, X_a: Features, anchor_rows: Array, S: Array, weight: float) -> Array:
+    """weight (X' X - R' R) for R = X - S Xa. R itself, n x d, is never formed."""
+    half = X.transposed_times(S).T - (S.T @ S / 2) @ anchor_rows
+    C = X_a.transposed_times(float(weight) * half, X.mean)
+    return C + C.T

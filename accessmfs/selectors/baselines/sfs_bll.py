@@ -18,6 +18,7 @@ from accessmfs.numerics.features import Features
 from accessmfs.numerics.graph_solve import solve_on_graph
 from accessmfs.numerics.graphs import capped_neighbours, edge_matrix, laplacian, safe_inverse
 from accessmfs.numerics.regression import heaviside, reweighting, ridge
+from accessmfs.numerics.single import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import RELEASED_EPS, Baseline
 from accessmfs.selectors.problem import Problem
 
@@ -67,7 +68,8 @@ class SFSBLL(Baseline):
         filled = abs(X.values()).sum(axis=1) > 0
         for _ in range(self.max_iter):
             penalty = self.lam * reweighting(W, RELEASED_EPS)
-            W = ridge(X, penalty, B, weights=np.where(filled, o, 1.0), origin=0.0)
+            weights = np.where(filled, o, 1.0)
+            W = ridge(X, penalty, B, weights=weights, origin=0.0, tol=STEP_TOLERANCE)
             G += self.rho * (B - F)
             XW = X.times(W, origin=0.0) * filled[:, None]
             errors = row_norms(XW - B)

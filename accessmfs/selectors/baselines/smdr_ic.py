@@ -17,11 +17,12 @@ from accessmfs.numerics.dense import largest_eigenvalue
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graphs import laplacian, safe_inverse
 from accessmfs.numerics.products import sparse_times
-from accessmfs.numerics.regression import next_momentum, ridge, soft_threshold
-from accessmfs.selectors.baselines.common import Baseline, smdr_graph, smdr_target
+from accessmfs.numerics.regression import next_momentum, soft_threshold
+from accessmfs.numerics.single import multiplier
+from accessmfs.selectors.baselines.common import Baseline, smdr_graph, smdr_start, smdr_target
 from accessmfs.selectors.problem import Problem
 
-_SPARSE_COST = 4  # of a multiplication in a sparse product, against one in a dense product
+_SPARSE_COST = 6  # of a multiplication in a sparse product, against one in a dense product
 
 
 class SMDRIC(Baseline):
@@ -50,7 +51,7 @@ class SMDRIC(Baseline):
         X, Z = problem.features, smdr_target(problem)
         A, lipschitz = X.memo(("SMDR-IC", self.alpha), lambda: self._curvature(X))
         B, curved = X.transposed_times(Z), self._curvature_product(X, A)
-        W = V = ridge(X, 3.0, Z)
+        W = V = smdr_start(problem)
         t = 1.0
         for self.n_iter_ in range(1, self.max_iter + 1):  # noqa: B020
             U = soft_threshold(V - (curved(V) - B) / lipschitz, self.beta / lipschitz)
@@ -72,12 +73,15 @@ class SMDRIC(Baseline):
         L = _laplacian(X)
         through_rows = _SPARSE_COST * (2 * X.source.nnz + L.nnz) if X.is_sparse else np.inf
 
+        dense = multiplier(A)
+        if through_rows >= X.d * X.d:
+            return dense
+
         def product(V: Array) -> Array:
-            live = np.flatnonzero(V.any(axis=1))
-            if through_rows < X.d * min(X.d, 2 * len(live)):
+            if through_rows < 2 * X.d * np.count_nonzero(V.any(axis=1)):
                 projected = X.times(V)
                 return X.transposed_times(projected + self.alpha * sparse_times(L, projected))
-            return A[live].T @ V[live] if 2 * len(live) < X.d else A @ V
+            return dense(V)
 
         return product
 

@@ -12,7 +12,7 @@ The code stops on a variant of J, which `objective_` holds: W's largest absolute
 for ||W||_1, and tr(M' N M), with N the inverse row norms of the previous M, for ||M||_21.
 """
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 from scipy import linalg
@@ -21,11 +21,19 @@ from accessmfs.numerics.arrays import Array, row_norms, row_squares, squared_nor
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graphs import cosines, dense_laplacian, laplacian, safe_inverse
 from accessmfs.numerics.products import sparse_times
-from accessmfs.numerics.regression import next_momentum, ridge
-from accessmfs.selectors.baselines.common import Baseline, Iterates, smdr_graph, smdr_target
+from accessmfs.numerics.regression import next_momentum
+from accessmfs.numerics.single import multiplier
+from accessmfs.selectors.baselines.common import (
+    Baseline,
+    Iterates,
+    smdr_graph,
+    smdr_start,
+    smdr_target,
+)
 from accessmfs.selectors.problem import Problem
 
 _MAX_ITER = 50  # the steps are short, so this cap is part of the method
+_NEGLIGIBLE = 1e-8  # a coupling so weak that its product with the graph term is rounding
 
 
 class SMDRMRC(Baseline):
@@ -61,10 +69,14 @@ class SMDRMRC(Baseline):
         X, Z = problem.features, smdr_target(problem)
         A, B, K = X.gram, X.transposed_times(Z), X.memo("SMDR-MRC", lambda: _graph_product(X))
         Lz = self.gamma * dense_laplacian(np.abs(cosines(Z.T @ Z)))
-        W = M = W_old = M_old = ridge(X, 3.0, Z)
+        W = M = W_old = M_old = smdr_start(problem)
         nu, lipschitz = self._step_sizes(X, Lz, M)
-        E = linalg.lu_factor(np.eye(X.d) + self.lam1 / lipschitz * K, check_finite=False)
+        E = np.eye(X.d) + self.lam1 / lipschitz * K
+        # Both multiply only to give small corrections, whose own rounding is then smaller still.
+        removed = multiplier(np.eye(X.d) - linalg.inv(E, check_finite=False))
+        times_gram = X.memo("Gram multiplier", lambda: multiplier(A))
         fitted = fitted_old = A @ (W + M)
+        size = squared_norm(Z)
         t = t_old = 1.0
         while True:
             h = (t_old - 1) / t
@@ -74,11 +86,11 @@ class SMDRMRC(Baseline):
             N = _inverse_norms(M)
             Mg = Mv - (C + Mv @ Lz + self.beta * N[:, None] * Mv) / lipschitz
             t, t_old, W_old, M_old = next_momentum(t), t, W, M
-            W = _coupled_solve(E, self.lam2 / lipschitz, M, Wg)
-            M = _coupled_solve(E, self.lam2 / lipschitz, W, Mg)
+            W, _ = _coupled_solve(removed, self.lam2 / lipschitz, M, Wg)
+            M, pull = _coupled_solve(removed, self.lam2 / lipschitz, W, Mg)
             both = W + M
-            fitted, fitted_old = A @ both, fitted
-            smooth = np.vdot(both, fitted - 2 * B + self.lam1 * (K @ both)) + squared_norm(Z)
+            fitted, fitted_old = fitted + times_gram(both - W_old - M_old), fitted
+            smooth = np.vdot(both, fitted - 2 * B + lipschitz * pull) + size
             smooth += np.vdot(W, W @ Lz) + np.vdot(M, M @ Lz) + self.lam2 * squared_norm(W.T @ M)
             sparsity = self.alpha * np.linalg.norm(W, 1) + self.beta * N @ row_squares(M)
             yield both, smooth / 2 + sparsity
@@ -105,10 +117,16 @@ def _graph_product(X: Features) -> Array:
     return np.hstack([X.transposed_times(sparse_times(L, columns)) for columns in slices])
 
 
-def _coupled_solve(E: Any, q: float, other: Array, goal: Array) -> Array:
-    """Solve (E + q O O') V = goal - (E - I) O by Woodbury's identity, from E's LU factors."""
-    solved = linalg.lu_solve(E, np.hstack([goal, other]), check_finite=False)
-    plain, through = np.hsplit(solved, 2)
-    plain = plain + through - other
-    small = np.eye(other.shape[1]) + q * other.T @ through
-    return plain - q * through @ np.linalg.solve(small, other.T @ plain)
+def _coupled_solve(
+    removed: Callable[[Array], Array], q: float, other: Array, goal: Array
+) -> tuple[Array, Array]:
+    """Solve (E + q O O') V = goal - (E - I) O by Woodbury's identity. Gives V and (E - I)(V + O).
+
+    `removed` multiplies by I - inv(E).
+    """
+    pull = removed(goal + other)
+    other_pull = removed(other) if q * squared_norm(other) > _NEGLIGIBLE else np.zeros_like(other)
+    plain, through = goal - pull, other - other_pull
+    small = np.eye(other.shape[1]) + q * (other.T @ through)
+    mixing = q * np.linalg.solve(small, other.T @ plain)
+    return plain - through @ mixing, pull - other_pull @ mixing

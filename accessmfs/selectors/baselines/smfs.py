@@ -14,6 +14,7 @@ import numpy as np
 from accessmfs.numerics.arrays import Array, row_norms, squared_norm
 from accessmfs.numerics.graphs import roughness
 from accessmfs.numerics.regression import reweighting, ridge, smooth_norms
+from accessmfs.numerics.single import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import Baseline, FreeRows, Iterates, warm_start
 from accessmfs.selectors.problem import Problem
 
@@ -61,7 +62,8 @@ class SMFS(Baseline):
             mean, bias = X.weighted_mean(o), o @ F / o.sum()
             penalty = self.beta + self.gamma * reweighting(W)
             prior = self.beta * shared / penalty[:, None]
-            W = prior + ridge(X, penalty, F - bias - X.times(prior, mean), weights=o, origin=mean)
+            targets = F - bias - X.times(prior, mean)
+            W = prior + ridge(X, penalty, targets, weights=o, origin=mean, tol=STEP_TOLERANCE)
             predicted = X.times(W, mean) + bias
             free.smooth(F, predicted, o, self.alpha)
             errors = smooth_norms(predicted - F, _RESIDUAL_EPS)

@@ -20,6 +20,7 @@ from accessmfs.numerics.graphs import capped_neighbours, dense_laplacian, heat_g
 from accessmfs.numerics.neighbours import nearest_neighbours
 from accessmfs.numerics.products import sparse_times
 from accessmfs.numerics.regression import smooth_norms
+from accessmfs.numerics.single import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import Baseline, Iterates
 from accessmfs.selectors.problem import Problem
 
@@ -68,7 +69,8 @@ class SMLFS(Baseline):
         errors, graph_pull = special.expit(bias) - Y, np.zeros_like(W)
         while True:
             gradient = X_l.transposed_times(errors) + 2 * (graph_pull + self.gamma * D[:, None] * W)
-            W = W - cholesky_solve(curvature, label_curvature + 2 * self.gamma * D, gradient)
+            shift = label_curvature + 2 * self.gamma * D
+            W = W - cholesky_solve(curvature, shift, gradient, tol=STEP_TOLERANCE)
             bias = bias - 4 * column_means(errors)
             norms = smooth_norms(W)
             D = self.p / 2 * norms ** (self.p - 2)

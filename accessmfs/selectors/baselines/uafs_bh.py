@@ -24,6 +24,7 @@ from accessmfs.numerics.graphs import (
 )
 from accessmfs.numerics.products import sparse_times
 from accessmfs.numerics.regression import heaviside, reweighting, ridge, simplex_projection
+from accessmfs.numerics.single import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import RELEASED_EPS, Baseline
 from accessmfs.selectors.problem import Problem
 
@@ -75,14 +76,29 @@ class UAFSBH(Baseline):
         W = self._rng.standard_normal((X.source.shape[1], bits))[X.columns]
         B, Z = self._rng.randint(2, size=(2, X.n, bits)).astype(np.float64)
         M, lam = B - Z, self.lam
+        codes = None
         for _ in range(self.max_iter):
-            costs = graph.costs + self.mu / 2 * edge_squares(graph.indices, B)
-            L = self.mu * edge_laplacian(graph.indices, simplex_projection(-costs / (2 * sigma)))
-            W = ridge(X, self.beta * reweighting(W, RELEASED_EPS), B, origin=0.0)
-            Z = heaviside(lam * B - sparse_times(L, B) + M)
-            M += lam * (B - Z)
+            # The codes soon stop changing, and end with all their columns alike.
+            if codes is None or not np.array_equal(B, codes):
+                costs = graph.costs + self.mu / 2 * edge_squares(graph.indices, B)
+                weights = simplex_projection(-costs / (2 * sigma))
+                L = self.mu * edge_laplacian(graph.indices, weights)
+                codes, LB, (distinct, copies) = B, sparse_times(L, B), _distinct_columns(B)
+            penalty = self.beta * reweighting(W, RELEASED_EPS)
+            V = ridge(X, penalty, distinct, origin=0.0, tol=STEP_TOLERANCE)
+            W, fitted = V[:, copies], X.times(2 * self.alpha * V, 0.0).take(copies, axis=1)
+            Z = heaviside(lam * B - LB + M)
+            if not (agree := np.array_equal(Z, B)):
+                M += lam * (B - Z)
             lam *= self.rho
-            B = heaviside(X.times(2 * self.alpha * W, 0.0) - sparse_times(L, Z) + lam * Z - M)
+            B = heaviside(fitted - (LB if agree else sparse_times(L, Z)) + lam * Z - M)
         self.n_iter_, self.share_of_ones_ = self.max_iter, float(B.mean())
         warnings.warn(f"UAFS-BH's codes ended {self.share_of_ones_:.0%} ones.", Note, stacklevel=2)
         return row_norms(W)
+
+
+def _distinct_columns(B: Array) -> tuple[Array, Array]:
+    """Each column once, and for each of B's its place among them."""
+    places: dict[bytes, int] = {}
+    copies = np.array([places.setdefault(column.tobytes(), len(places)) for column in B.T])
+    return B.take(np.unique(copies, return_index=True)[1], axis=1), copies
