@@ -16,6 +16,8 @@ from accessmfs.selectors.baselines.smfs import SMFS
 from accessmfs.selectors.baselines.smile import SMILE
 from accessmfs.selectors.baselines.smlfs import SMLFS
 from accessmfs.selectors.baselines.uafs_bh import UAFSBH
+from accessmfs.selectors.original.distilled import Distilled
+from accessmfs.selectors.original.forward import ForwardSelection
 from accessmfs.selectors.reference import (
     AllFeatures,
     ChiSquared,
@@ -62,6 +64,8 @@ __all__ = [
     "AllFeatures",
     "ChiSquared",
     "Correlation",
+    "Distilled",
+    "ForwardSelection",
     "MutualInformation",
     "RandomRanking",
     "Selector",

@@ -1,0 +1,1 @@
+"""This project's own selectors. They are not in the Access-MFS paper."""

@@ -1,0 +1,126 @@
+"""Distilled: the features under which neighbours agree with a strong model. Not the paper's."""
+
+from typing import Any
+
+import numpy as np
+
+from accessmfs.data.sources import usual_count
+from accessmfs.numerics.arrays import Array, Matrix, to_dense
+from accessmfs.selectors.base import BuiltInSelector
+from accessmfs.selectors.original.forward import (
+    MOST_PICKS,
+    Path,
+    centred_labels,
+    forward_path,
+    ranking_keys,
+)
+from accessmfs.selectors.original.own_scale import on_own_scale
+from accessmfs.selectors.original.teacher import teach
+from accessmfs.selectors.original.votes import Votes
+from accessmfs.selectors.problem import Problem
+
+_POOL, _MOST_SPARE = 5, 2000  # candidates for each kept feature, and at most this many to spare
+_MOST_LABELLED, _MOST_UNLABELLED = 8192, 12288  # rows drawn for the search
+_FEWEST_LABELLED = 6  # with fewer there are no neighbours to speak of, and Forward's picks stand
+_STEPS, _BATCH, _RATE, _NOISE = 300, 128, 0.07, 0.1
+_SHARPNESS, _OWN_LABELS = 1.5, 0.8
+
+
+class Distilled(BuiltInSelector):
+    """Keeps the features under which a row's neighbours vote as a kernel regression would.
+
+    It needs no scaling and no tuning, and learns from unlabelled rows too. The choice is made
+    for one count: `n_features`, or with None, 150 (half the features, if there are no more than
+    150). The kept features come first, with scores of 1 or more, and the others follow.
+    """
+
+    status = "original"
+    depends_on_n_features = uses_partial_labels = True
+    _scale_free = True
+
+    def __init__(self, n_features: int | None = None, *, random_state: Any = 0) -> None:
+        self.n_features = n_features
+        self.random_state = random_state
+
+    def _memory_needed(self, n: int, d: int, c: int) -> float:
+        count = self.n_features or usual_count(d)
+        pool, rows = min(d, _pool_size(count)), min(n, _MOST_LABELLED + _MOST_UNLABELLED)
+        return 8.0 * (min(pool, MOST_PICKS) * d + 2 * rows * pool + 4 * (n + d) * c)
+
+    def _score(self, problem: Problem) -> Array:
+        X, labelled = problem.features, np.flatnonzero(problem.labelled)
+        count = self.n_features or usual_count(X.source.shape[1])
+        straight = X.memo("straightened", lambda: on_own_scale(X, straighten=True))
+        known, targets = straight[labelled], centred_labels(problem.labels[labelled])
+        path = forward_path(known, targets, _pool_size(count))
+        candidates = path.order[path.is_new][: _pool_size(count)]
+        # Where more features would only blur the distances, places go to those that cannot:
+        # columns that are constant among the labelled rows, and so as far from one as another.
+        idle = path.constant[np.argsort(X.scatter[path.constant], kind="stable")][:count]
+        has_choice = len(candidates) > max(0, count - len(idle))
+        if not has_choice or len(labelled) < _FEWEST_LABELLED:
+            kept = path.order[:count]
+        else:
+            merits = self._merits(problem, straight, candidates, count, len(idle))
+            kept = np.concatenate([candidates, idle])[_best(merits, count)]
+        return _kept_first(kept, forward_path(known[:, kept], targets, count), path)
+
+    def _merits(
+        self, problem: Problem, straight: Matrix, candidates: Array, count: int, idle: int
+    ) -> Array:
+        X, rng = problem.features, self._rng
+        labelled = np.sort(rng.permutation(np.flatnonzero(problem.labelled))[:_MOST_LABELLED])
+        rows = np.concatenate([labelled, rng.permutation(problem.unlabelled)[:_MOST_UNLABELLED]])
+        labels, m = problem.labels[rows], len(labelled)
+        # Other counts on the same rows have the same teacher.
+        beliefs = problem.memo(
+            ("teacher", rows.tobytes()),
+            lambda: _sharpened(teach(straight[rows], labels, np.arange(m))),
+        )
+        targets = np.where(labels < 0, beliefs, beliefs + _OWN_LABELS * (labels - beliefs))
+        voting = np.where(labels[:m] < 0, beliefs[:m], labels[:m])
+        as_seen = X.memo("own scale", lambda: on_own_scale(X, straighten=False))
+        points = np.ascontiguousarray(to_dense(as_seen[rows][:, candidates]), np.float32)
+        votes = Votes(points[:m], voting.astype(np.float32))
+        return _descend(votes, points, m, targets.astype(np.float32), count, idle, rng)
+
+
+def _pool_size(count: int) -> int:
+    return min(_POOL * count, count + _MOST_SPARE)
+
+
+def _best(merits: Array, count: int) -> Array:
+    return np.sort(np.argsort(-merits, kind="stable")[:count])
+
+
+def _sharpened(estimates: Array) -> Array:
+    """A regression's estimates are timid. Each row keeps its total, and its best labels gain."""
+    soft = np.clip(estimates, 0, 1)
+    sharp = soft**_SHARPNESS
+    return sharp * (soft.sum(axis=1) / np.maximum(sharp.sum(axis=1), 1e-9))[:, None]
+
+
+def _descend(
+    votes: Votes, points: Array, labelled: int, targets: Array, count: int, idle: int, rng: Any
+) -> Array:
+    """Each candidate's merit, moved by Adam, and summed over the second half of the steps."""
+    m = points.shape[1]
+    merits = np.concatenate([np.linspace(1, -1, m), np.full(idle, -1.0)])
+    (first, second), total = np.zeros((2, m)), np.zeros(len(merits))
+    for step in range(1, _STEPS + 1):
+        kept = _best(merits + _NOISE * rng.logistic(size=len(merits)), count)
+        rows = rng.permutation(len(points))[:_BATCH]
+        own = np.where(rows < labelled, rows, -1)
+        gradient = votes.gradient(kept[kept < m], points[rows], own, targets[rows]).astype(np.float64)
+        first, second = 0.9 * first + 0.1 * gradient, 0.99 * second + 0.01 * gradient**2
+        merits[:m] -= _RATE * first / (1 - 0.9**step) / (np.sqrt(second / (1 - 0.99**step)) + 1e-12)
+        if 2 * step > _STEPS:
+            total += merits
+    return total
+
+
+def _kept_first(kept: Array, among_kept: Path, among_all: Path) -> Array:
+    """Each group is in Forward's order, so the features that tell most lead the ranking."""
+    others = ~np.isin(among_all.order, kept)
+    order = np.concatenate([kept[among_kept.order], among_all.order[others]])
+    return ranking_keys(order, np.concatenate([1 + among_kept.gains, among_all.gains[others]]))
