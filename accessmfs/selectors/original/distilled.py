@@ -23,6 +23,9 @@ _POOL, _MOST_SPARE = 5, 2000  # candidates for each kept feature, and at most th
 _MOST_LABELLED, _MOST_UNLABELLED = 8192, 12288  # rows drawn for the search
 _FEWEST_LABELLED = 6  # with fewer there are no neighbours to speak of, and Forward's picks stand
 _STEPS, _BATCH, _RATE, _NOISE = 300, 128, 0.07, 0.1
+# Few labelled rows make noisy votes. Merits are then drawn back if they rise, or if they belong to
+# Forward's leading picks: by a quarter at each step at 30 rows or fewer, and far less beyond.
+_CAUTION, _FEW, _LEADING = 0.25, 30, 10
 _SHARPNESS, _OWN_LABELS = 1.5, 0.8
 
 
@@ -105,15 +108,21 @@ def _descend(
 ) -> Array:
     """Each candidate's merit, moved by Adam, and summed over the second half of the steps."""
     m = points.shape[1]
-    merits = np.concatenate([np.linspace(1, -1, m), np.full(idle, -1.0)])
+    start = np.linspace(1, -1, m)
+    merits = np.concatenate([start, np.full(idle, -1.0)])
     (first, second), total = np.zeros((2, m)), np.zeros(len(merits))
+    caution, is_leading = _CAUTION * min(1.0, _FEW / labelled) ** 2, np.arange(m) < _LEADING
     for step in range(1, _STEPS + 1):
         kept = _best(merits + _NOISE * rng.logistic(size=len(merits)), count)
         rows = rng.permutation(len(points))[:_BATCH]
         own = np.where(rows < labelled, rows, -1)
-        gradient = votes.gradient(kept[kept < m], points[rows], own, targets[rows]).astype(np.float64)
+        gradient = votes.gradient(kept[kept < m], points[rows], own, targets[rows]).astype(
+            np.float64
+        )
         first, second = 0.9 * first + 0.1 * gradient, 0.99 * second + 0.01 * gradient**2
         merits[:m] -= _RATE * first / (1 - 0.9**step) / (np.sqrt(second / (1 - 0.99**step)) + 1e-12)
+        moved = merits[:m] - start
+        merits[:m] -= caution * moved * ((moved > 0) | is_leading)
         if 2 * step > _STEPS:
             total += merits
     return total

@@ -89,7 +89,9 @@ def forward_path(values: Matrix, targets: Array, picks: int) -> Path:
     others = others[np.argsort(-gain[others], kind="stable")]
     along = np.concatenate([gains, gain[others]])
     shares = np.minimum.accumulate(np.maximum(along, 0)) / max(squared_norm(targets), 1e-12)
-    return Path(np.concatenate([np.array(order, int), others]), shares, along >= 0, np.flatnonzero(~varies))
+    return Path(
+        np.concatenate([np.array(order, int), others]), shares, along >= 0, np.flatnonzero(~varies)
+    )
 
 
 def ranking_keys(order: Array, scores: Array) -> Array:

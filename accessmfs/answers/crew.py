@@ -1,0 +1,74 @@
+"""Running folds and resamples, here or on every core. The results are the same either way."""
+
+import os
+import time
+import uuid
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import joblib
+
+from accessmfs.answers.held_back import HeldBack
+from accessmfs.experiment.worker import start_local_worker
+from accessmfs.numerics.memo import Memo
+from accessmfs.numerics.threads import own_threads
+from accessmfs.progress import Progress
+
+_WORTH_WORKERS = 6.0  # seconds of work still to do; starting workers takes a third of that
+_in_this_worker = Memo(capacity=1)
+
+Task = tuple  # a method of HeldBack, then its arguments
+
+
+def _perform(held: Memo, token: str, inputs: tuple, task: Task) -> Any:
+    with warnings.catch_warnings(), own_threads():
+        warnings.simplefilter("ignore")  # the fit on all rows gives the same notes, and truer
+        return task[0](held(token, lambda: HeldBack(*inputs)), *task[1:])
+
+
+def _in_worker(token: str, inputs: tuple, task: Task) -> Any:
+    return _perform(_in_this_worker, token, inputs, task)
+
+
+class Crew:
+    """With `workers=None`, it starts a worker on each core once that seems worth the wait."""
+
+    def __init__(self, inputs: tuple, workers: int | None, shown: Progress, tasks: int) -> None:
+        self._inputs, self._token, self._held = inputs, uuid.uuid4().hex, Memo(capacity=1)
+        self._workers, self._shown, self._left = workers or joblib.cpu_count(), shown, tasks
+        self._is_parallel = workers is not None and workers > 1
+        self._times: list[float] = []
+
+    def run(self, tasks: Sequence[Task], label: str) -> list[Any]:
+        results: list[Any] = []
+        while len(results) < len(tasks) and not self._is_parallel:
+            started = time.perf_counter()
+            results.append(_perform(self._held, self._token, self._inputs, tasks[len(results)]))
+            self._finished(label)
+            self._times.append(time.perf_counter() - started)
+            if later := self._times[1:]:  # the first pays for the set-up
+                is_long = sum(later) / len(later) * self._left > _WORTH_WORKERS
+                self._is_parallel = is_long and self._workers > 1
+        if waiting := tasks[len(results) :]:
+            with joblib.parallel_config("loky", inner_max_num_threads=1):
+                finished = joblib.Parallel(
+                    self._workers,
+                    return_as="generator",
+                    batch_size=1,
+                    max_nbytes=None,
+                    initializer=start_local_worker,
+                    initargs=(os.getpid(),),
+                )(joblib.delayed(_in_worker)(self._token, self._inputs, task) for task in waiting)
+            with warnings.catch_warnings():
+                warnings.filterwarnings(
+                    "ignore", module="joblib"
+                )  # on workers replaced or cut short
+                for result in finished:
+                    results.append(result)
+                    self._finished(label)
+        return results
+
+    def _finished(self, label: str) -> None:
+        self._left -= 1
+        self._shown.advance(label)

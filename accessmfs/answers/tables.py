@@ -1,0 +1,121 @@
+"""Each answer as a data frame."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import roc_auc_score
+
+from accessmfs.answers.held_back import Explained, squared_errors
+from accessmfs.answers.skill import Choice, Lead, lead
+from accessmfs.answers.validation import Rivals, Validation
+from accessmfs.data.dataset import Dataset
+from accessmfs.data.readers.table import unique_names
+from accessmfs.numerics.arrays import Array
+
+_FEWEST_TRUE = 5  # held-back rows, below which a label is not judged
+
+
+def curve(validation: Validation, rivals: Rivals, choice: Choice) -> pd.DataFrame:
+    scores = {count: validation.score((count, choice[1])) for count in sorted(validation.kept)}
+    best, whole = max(scores.values(), key=validation.skill), rivals.all_features
+    rows = [
+        {
+            "n_features": count,
+            "skill": validation.skill(score),
+            "standard_error": validation.lead(best, score).error,
+            "all_features": validation.skill(whole),
+            "random": validation.skill(rivals.random[count]),
+            "AP": score.AP,
+            "all_features_AP": whole.AP,
+            "random_AP": rivals.random[count].AP,
+            "kept": count == choice[0],
+        }
+        for count, score in scores.items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def stability(
+    data: Dataset, order: Array, count: int, shares: Array, copies: dict[int, tuple[int, float]]
+) -> pd.DataFrame:
+    names, rows = data.feature_names, []
+    for place, index in enumerate(order.tolist()):
+        original, correlation = copies.get(index, (None, np.nan))
+        if place < count or shares[index] or original is not None:
+            follows = "" if original is None else names[original]
+            rows.append((names[index], place < count, shares[index], follows, correlation))
+    return pd.DataFrame(rows, columns=["feature", "kept", "stability", "copy_of", "correlation"])
+
+
+def column_groups(data: Dataset) -> tuple[Array, list[str]]:
+    """Each feature's column in the file, as a position in the list of those columns."""
+    groups, names = pd.factorize(np.array(data.feature_columns or data.feature_names, object))
+    return groups, list(names)
+
+
+def columns(data: Dataset, losses: Array, kept: Array) -> pd.DataFrame:
+    groups, names = column_groups(data)
+    order = np.argsort(-losses, kind="stable")
+    return pd.DataFrame(
+        {
+            "rank": np.arange(1, len(order) + 1),
+            "column": [names[group] for group in order],
+            "score": losses[order],
+            "features": np.bincount(groups)[order],
+            "kept": np.bincount(groups[kept], minlength=len(names))[order],
+        }
+    )
+
+
+def importance(
+    data: Dataset, validation: Validation, folds: Sequence[Explained], features: Array
+) -> pd.DataFrame:
+    """In each label's own skill, averaged over the folds whose own ranking kept the feature."""
+    Y = validation.Y
+    variances = squared_errors(validation.guesses, Y).sum(axis=0) / np.maximum((Y >= 0).sum(0), 1)
+    variances[~((Y == 1).any(axis=0) & (Y == 0).any(axis=0))] = np.nan
+    losses = np.zeros((len(features), Y.shape[1]))
+    for row, index in enumerate(features.tolist()):
+        if found := [fold.shuffled[index] for fold in folds if index in fold.shuffled]:
+            losses[row] = np.mean(found, axis=0)
+    first, *labels = unique_names(["feature", *data.label_names], [])
+    frame = pd.DataFrame(losses / variances, columns=labels)
+    frame.insert(0, first, [data.feature_names[index] for index in features])
+    return frame
+
+
+def labels(
+    data: Dataset, validation: Validation, folds: Sequence[Explained], losses: pd.DataFrame
+) -> pd.DataFrame:
+    chances, rows = np.concatenate([fold.chances for fold in folds]), []
+    for j, name in enumerate(data.label_names):
+        known = validation.Y[:, j] >= 0
+        truth, own, guesses = (
+            values[known, j] for values in (validation.Y, chances, validation.guesses)
+        )
+        rarer, gain, area = min(truth.sum(), (1 - truth).sum()), Lead(np.nan, np.nan), np.nan
+        if rarer:
+            guessing = (guesses - truth) ** 2
+            gain = lead((own - truth) ** 2, guessing, guessing)
+            area = roc_auc_score(truth, own - guesses)
+        verdict = "predicted" if gain.is_sure else "not predicted"
+        verdict = "too rare to tell" if rarer < _FEWEST_TRUE else verdict
+        costs = losses.iloc[:, j + 1]
+        top = losses.iloc[costs.argmax(), 0] if verdict == "predicted" and costs.max() > 0 else ""
+        counts = (int((data.Y[:, j] >= 0).sum()), int((data.Y[:, j] == 1).sum()))
+        rows.append((name, *counts, gain.size, area, verdict, top))
+    header = ["label", "known", "true", "skill", "AUC", "verdict", "top_feature"]
+    return pd.DataFrame(rows, columns=header)
+
+
+def predictions(data: Dataset, rows: Array, chances: Array) -> pd.DataFrame:
+    """A known cell keeps its value, and only a known cell has a probability of exactly 0 or 1."""
+    known = data.Y[rows]
+    chances = np.where(known >= 0, known, np.clip(chances, 1e-4, 1 - 1e-4))
+    key, c = data.identifier, len(data.label_names)
+    derived = [f"{name}_probability" for name in data.label_names]
+    *names, first = unique_names([*data.label_names, *derived, key.name if key else "row"], [])
+    cells = {first: [key.values[row] for row in rows] if key else rows + 1}
+    cells |= {name: (chances[:, j] >= 0.5).astype(int) for j, name in enumerate(names[:c])}
+    return pd.DataFrame(cells | dict(zip(names[c:], chances.T, strict=True)))

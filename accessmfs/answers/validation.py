@@ -1,0 +1,135 @@
+"""Cross-validating a method on a user's labelled rows."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from accessmfs.answers.classifying import CLASSIFIERS
+from accessmfs.answers.crew import Crew
+from accessmfs.answers.dealing import Deal
+from accessmfs.answers.held_back import HeldBack, Score, label_weights, squared_errors
+from accessmfs.answers.skill import (
+    Choice,
+    Lead,
+    best_choice,
+    lead,
+    modest_choice,
+    skill,
+    unflattered_choices,
+)
+from accessmfs.evaluation.linear import label_shares
+from accessmfs.experiment.methods import resolve_method
+from accessmfs.experiment.study import Method
+from accessmfs.numerics.arrays import Array
+
+_RUNGS = (1, 2, 3, 4, 6, 8, 12, 16, 25, 35, 50, 70, 100, 150, 200, 300, 500)
+# A method that needs a fit for each count tries a few rungs, and then narrows in.
+_FIRST_RUNGS, NARROWINGS = 4, 2
+_DRAWS = 15  # of random features at the kept count, over all folds
+
+
+def ladder(d: int) -> list[int]:
+    return [count for count in _RUNGS if count < d] + ([d] if d <= _RUNGS[-1] else [])
+
+
+def first_rungs(method: Method, rungs: list[int]) -> list[int]:
+    if not method.per_count or len(rungs) <= _FIRST_RUNGS + NARROWINGS:
+        return rungs
+    return [rungs[-(-len(rungs) * step // _FIRST_RUNGS) - 1] for step in range(1, _FIRST_RUNGS + 1)]
+
+
+def _joined(scores: Sequence[Score]) -> Score:
+    """The folds' scores as one."""
+    defined = [score.AP for score in scores if score.AP == score.AP]
+    precision = float(np.mean(defined)) if defined else float("nan")
+    return Score(np.concatenate([score.errors for score in scores]), precision)
+
+
+class Rivals(NamedTuple):
+    all_features: Score
+    random: dict[int, Score]  # by count, averaged over the draws
+    luck: float  # the standard error in the skill of random features that comes from the draws
+    forward: Score
+    group_losses: Array | None  # in skill
+
+
+class Validation:
+    """Scores at each count, from rankings made afresh inside each fold."""
+
+    def __init__(self, crew: Crew, deal: Deal, Y: Array, method: Method) -> None:
+        self.crew, self.method, self._folds = crew, method, range(len(deal.folds))
+        self.Y = np.concatenate([Y[fold.held_out] for fold in deal.folds])
+        self.fold_of = np.repeat(self._folds, [len(fold.held_out) for fold in deal.folds])
+        self.guesses = np.array([label_shares(Y[f.labelled]) for f in deal.folds])[self.fold_of]
+        self.guessing = squared_errors(self.guesses, self.Y) @ label_weights(Y)
+        self.kept: dict[int, list[Array]] = {}  # by count, then fold
+        self._scores: dict[Choice, list[Score]] = {}
+
+    def try_counts(self, counts: list[int]) -> None:
+        tasks = [(HeldBack.chosen, fold, self.method, counts, CLASSIFIERS) for fold in self._folds]
+        found = self.crew.run(tasks, "ranking in each fold")
+        for count in counts:
+            self.kept[count] = [fold[count][0] for fold in found]
+            for classifier in CLASSIFIERS:
+                self._scores[count, classifier] = [fold[count][1][classifier] for fold in found]
+
+    def narrow(self, rungs: list[int]) -> None:
+        """Try the middle of the untried rungs below the choice, or else of those above the best."""
+        errors = self._errors(None)
+        count, best = modest_choice(errors, self.guessing)[0], best_choice(errors)[0]
+        below = max((tried for tried in self.kept if tried < count), default=0)
+        above = min((tried for tried in self.kept if tried > best), default=best)
+        untried = [r for r in rungs if below < r < count] or [r for r in rungs if best < r < above]
+        if untried:
+            self.try_counts([untried[len(untried) // 2]])
+
+    def score(self, choice: Choice) -> Score:
+        return _joined(self._scores[choice])
+
+    def _errors(self, count: int | None) -> dict[Choice, Array]:
+        return {c: self.score(c).errors for c in self._scores if count in (None, c[0])}
+
+    def choose(self, count: int | None) -> tuple[Choice, list[Choice], Score]:
+        """The choice; each fold's, made without it; and the unflattered score that those give."""
+        errors = self._errors(count)
+        by_fold = unflattered_choices(errors, self.guessing, self.fold_of)
+        score = _joined([self._scores[choice][fold] for fold, choice in enumerate(by_fold)])
+        return modest_choice(errors, self.guessing), by_fold, score
+
+    def rivals(self, choice: Choice, groups: Array | None) -> Rivals:
+        """All, random and Forward's features, under the same classifier on the same rows."""
+        (count, classifier), folds = choice, self._folds
+        draws = dict.fromkeys(self.kept, 1) | {count: -(-_DRAWS // len(folds))}
+        forward = replace(resolve_method("forward"), grid={})
+        found = self.crew.run(
+            [
+                *((HeldBack.everything, fold, classifier, groups) for fold in folds),
+                *((HeldBack.random, fold, draws, classifier) for fold in folds),
+                *((HeldBack.chosen, fold, forward, [count], (classifier,)) for fold in folds),
+            ],
+            "scoring rivals",
+        )
+        whole, drawn, picked = (found[i : i + len(folds)] for i in range(0, len(found), len(folds)))
+        random = {size: _joined([_mean(fold[size]) for fold in drawn]) for size in draws}
+        spreads = [np.var([draw.errors.mean() for draw in fold[count]], ddof=1) for fold in drawn]
+        luck = np.sqrt(np.mean(spreads) / (draws[count] * len(folds))) / self.guessing.mean()
+        return Rivals(
+            _joined([score for score, _ in whole]),
+            random,
+            float(luck),
+            _joined([fold[count][1][classifier] for fold in picked]),
+            None if groups is None else sum(losses for _, losses in whole) / self.guessing.sum(),
+        )
+
+    def skill(self, score: Score) -> float:
+        return skill(score.errors, self.guessing)
+
+    def lead(self, score: Score, rival: Score | None = None) -> Lead:
+        """Over the rival, or else over guessing."""
+        return lead(score.errors, self.guessing if rival is None else rival.errors, self.guessing)
+
+
+def _mean(draws: Sequence[Score]) -> Score:
+    return Score(np.mean([draw.errors for draw in draws], axis=0), _joined(draws).AP)
