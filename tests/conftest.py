@@ -72,6 +72,11 @@ def formats():
     return _folder("formats", "SOURCES.csv")
 
 
+@pytest.fixture(scope="session")
+def cases():
+    return _folder("cases", "customers.csv")
+
+
 class Finished(NamedTuple):
     status: int
     out: str

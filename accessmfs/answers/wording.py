@@ -32,8 +32,9 @@ def summary(answers: Answers, found: checking.Check, method: Method, is_auto: bo
         return quality
     count, total = found.table.n_features[:2]
     if found.verdict in (checking.NOTHING, checking.NO_BETTER):
-        return quality if found.verdict == checking.NOTHING else f"{quality} {_steadiness(answers)}"
-    return f"Keep {count:,} of the {total:,} features: {listing(answers.kept)}. {quality} {_steadiness(answers)}"
+        return quality
+    advice = f"Keep {count:,} of the {total:,} features: {listing(answers.kept)}."
+    return f"{advice} {quality} {_steadiness(answers)}"
 
 
 def _quality(found: checking.Check, method: Method, is_auto: bool) -> str:
@@ -46,7 +47,7 @@ def _quality(found: checking.Check, method: Method, is_auto: bool) -> str:
     if found.verdict == checking.NOTHING:
         return (
             "Nothing beats random here: on held-back rows neither these features nor all of them "
-            f"predict the labels. This ranking is no better than random, so do not rely on it.{advice}"
+            f"predict the labels. This ranking is no better than random.{advice}"
         )
     if found.verdict == checking.NO_BETTER:
         return (
@@ -82,10 +83,14 @@ def _steadiness(answers: Any) -> str:
 def details(answers: Any) -> dict[str, str]:
     """One sentence for each further question, by topic."""
     labels, table, found = answers.labels, answers.stability, {}
+    if answers.verdict in (checking.NOTHING, checking.NO_BETTER):  # else it is in the summary
+        found["stability"] = _steadiness(answers)
     if len(copies := table[table.copy_of != ""]):
         pairs = [f"{row.feature} (of {row.copy_of})" for row in copies.itertuples()]
         found["copies"] = f"Near copies, which could stand in: {listing(pairs)}."
-    if len(useful := answers.columns[answers.columns.score >= 0.005]):
+    scores = answers.columns.score
+    useful = answers.columns[scores >= max(0.005, scores.max() / 10)]
+    if len(useful) and answers.verdict != checking.NOTHING:
         found["columns"] = f"The columns that matter most, taken whole: {listing(useful.column)}."
     predicted = labels[labels.top_feature != ""].sort_values(
         "skill", ascending=False, kind="stable"

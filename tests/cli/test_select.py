@@ -104,8 +104,7 @@ def test_only_its_own_arff_and_xml_are_replaced(cli):
 def test_natural_slips_get_the_right_spelling(cli):
     assert '"method.lam"?' in cli("select", MAIL, "labels=-3", "lam=10").err
     assert '"dataset.labels"?' in cli("run", "dataset=file", "labels=-3").err
-    for word in (MAIL, f"dataset={MAIL}"):
-        assert f"dataset=file dataset.path={MAIL}" in cli("run", word).err
+    assert f"give dataset={MAIL}" in cli("run", MAIL).err
     assert (
         'as asked: "hello", "thanks"' in cli("select", MAIL, "labels=-3", "drop=hello,thanks").err
     )

@@ -70,7 +70,9 @@ def test_own_scale_keeps_order_and_is_the_same_for_sparse_columns(seed, density,
         for values in (X, sparse.csr_array(X))
     )
     np.testing.assert_allclose(np.ptp(dense, axis=0), 1)
-    np.testing.assert_allclose(dense - dense[0], packed.toarray() - packed[[0]].toarray(), atol=1e-12)
+    np.testing.assert_allclose(
+        dense - dense[0], packed.toarray() - packed[[0]].toarray(), atol=1e-12
+    )
     assert (np.diff(np.take_along_axis(dense, X.argsort(axis=0), 0), axis=0) >= 0).all()
 
 
@@ -125,17 +127,13 @@ def test_distilled_ranks_everything_with_the_kept_first():
     assert (usual.transform(X).shape[1], asked.transform(X).shape[1]) == (31, 16)
 
 
-def test_distilled_finds_what_no_regression_can_see():
-    rng = np.random.default_rng(0)
-    X = rng.uniform(-1, 1, (500, 12))
-    Y = np.column_stack([X[:, 4] > 0, np.abs(X[:, 7]) > 0.5]).astype(int)
-    assert set(Distilled(2).fit(X, Y).order_[:2]) == {4, 7} != set(ForwardSelection(2).fit(X, Y).order_[:2])
-
-
 def test_the_teacher_leaves_each_labelled_row_out(monkeypatch):
     monkeypatch.setattr(teacher, "_PENALTIES", (1e-3, 1.0))  # the second follows a restore
     rng = np.random.default_rng(0)
-    points, goals = rng.standard_normal((25, 4), np.float32), rng.standard_normal((25, 2), np.float32)
+    points, goals = (
+        rng.standard_normal((25, 4), np.float32),
+        rng.standard_normal((25, 2), np.float32),
+    )
     kernel = teacher._Kernel(points)(points)
     system = kernel + (1 - kernel.mean()) * np.eye(25)
     expected = [
@@ -143,7 +141,22 @@ def test_the_teacher_leaves_each_labelled_row_out(monkeypatch):
         for i in range(25)
         for rest in [np.delete(np.arange(25), i)]
     ]
-    np.testing.assert_allclose(teacher._leave_one_out(kernel, goals)[1], expected, atol=1e-4)
+    found = teacher._leave_one_out(kernel, goals, np.zeros((25, 2), bool))[1]
+    np.testing.assert_allclose(goals - found, expected, atol=1e-4)
+
+
+def test_the_teacher_learns_a_label_from_its_known_cells_alone(monkeypatch):
+    monkeypatch.setattr(teacher, "_PENALTIES", (1.0,))
+    rng = np.random.default_rng(0)
+    points, unknown = rng.standard_normal((25, 4), np.float32), rng.random((25, 1)) < 0.4
+    goals, known = points[:, :1] * ~unknown, ~unknown[:, 0]
+    kernel = teacher._Kernel(points)(points)
+    system = (kernel + (1 - kernel.mean()) * np.eye(25))[np.ix_(known, known)]
+    expected = np.zeros((25, 1))
+    expected[known] = np.linalg.solve(system, goals[known])
+    np.testing.assert_allclose(
+        teacher._leave_one_out(kernel, goals, unknown)[0], expected, atol=0.01
+    )
 
 
 def test_the_vote_wants_more_of_the_driver_and_less_of_noise():

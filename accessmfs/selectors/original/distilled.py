@@ -19,7 +19,7 @@ from accessmfs.selectors.original.teacher import teach
 from accessmfs.selectors.original.votes import Votes
 from accessmfs.selectors.problem import Problem
 
-_POOL, _MOST_SPARE = 5, 2000  # candidates for each kept feature, and at most this many to spare
+_POOL, _SPARE = 5, (30, 2000)  # candidates for each kept feature; the fewest and most to spare
 _MOST_LABELLED, _MOST_UNLABELLED = 8192, 12288  # rows drawn for the search
 _FEWEST_LABELLED = 6  # with fewer there are no neighbours to speak of, and Forward's picks stand
 _STEPS, _BATCH, _RATE, _NOISE = 300, 128, 0.07, 0.1
@@ -89,7 +89,7 @@ class Distilled(BuiltInSelector):
 
 
 def _pool_size(count: int) -> int:
-    return min(_POOL * count, count + _MOST_SPARE)
+    return count + int(np.clip((_POOL - 1) * count, *_SPARE))
 
 
 def _best(merits: Array, count: int) -> Array:

@@ -9,7 +9,7 @@ from accessmfs.numerics.arrays import Array, Matrix, csr_parts, row_squares, squ
 from accessmfs.numerics.compiled import kernel
 from accessmfs.numerics.dense import subtract_outer
 from accessmfs.numerics.features import Features
-from accessmfs.selectors.base import BuiltInSelector
+from accessmfs.selectors.greedy import StopsEarly
 from accessmfs.selectors.original.own_scale import on_own_scale
 from accessmfs.selectors.problem import Problem
 
@@ -101,7 +101,7 @@ def ranking_keys(order: Array, scores: Array) -> Array:
     return keys
 
 
-class ForwardSelection(BuiltInSelector):
+class ForwardSelection(StopsEarly):
     """Adds the feature that most lowers a ridge regression's error over the known labels.
 
     It needs no scaling and no tuning, and ignores unlabelled rows. A score is the share of the
@@ -125,5 +125,6 @@ class ForwardSelection(BuiltInSelector):
         path = forward_path(
             on_own_scale(X, straighten=True), centred_labels(problem.labels), wanted
         )
-        self.n_ranked_ = wanted if wanted < min(X.d, MOST_PICKS) else X.source.shape[1]
+        if wanted < min(X.d, MOST_PICKS):
+            self.n_ranked_ = wanted
         return ranking_keys(path.order, path.gains)

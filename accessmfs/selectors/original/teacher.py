@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from accessmfs.numerics.arrays import Array, Matrix, row_squares, squared_norm, to_dense
+from accessmfs.numerics.constrained import conjugate_gradients
 from accessmfs.numerics.features import Features
 from accessmfs.selectors.original.forward import centred_labels
 
@@ -53,8 +54,25 @@ class _Kernel:
         return np.exp(np.minimum(values, 0, out=values), out=values)
 
 
-def _leave_one_out(kernel: Array, targets: Array) -> tuple[Array, Array]:
-    """Coefficients and leave-one-out errors at the best penalty. It overwrites `kernel`."""
+def _solve(inverse: Array, targets: Array) -> Array:
+    half = blas.strmm(1.0, inverse, targets, lower=1)
+    return blas.strmm(1.0, inverse, half, lower=1, trans_a=1)
+
+
+def _filled(inverse: Array, diagonal: Array, targets: Array, unknown: Array) -> Array:
+    """Unknown cells get the values at which their coefficients are 0, so that they add nothing."""
+    if not unknown.any():
+        return targets
+
+    def among_unknown(values: Array) -> Array:
+        return _solve(inverse, values) * unknown
+
+    pull = among_unknown(targets).astype(np.float64)
+    return targets - conjugate_gradients(among_unknown, diagonal, pull, tol=1e-3)
+
+
+def _leave_one_out(kernel: Array, targets: Array, unknown: Array) -> tuple[Array, Array]:
+    """Coefficients and leave-one-out estimates at the best penalty. It overwrites `kernel`."""
     variance, fits = max(1 - kernel.mean(dtype=np.float64), 0.01), []
     for penalty in _PENALTIES:
         # The factor takes one triangle, so the other restores it: one matrix serves throughout.
@@ -63,11 +81,12 @@ def _leave_one_out(kernel: Array, targets: Array) -> tuple[Array, Array]:
         np.fill_diagonal(kernel, 1 + penalty * variance)
         factor = lapack.spotrf(kernel.T, lower=1, overwrite_a=1, clean=0)[0]
         inverse = lapack.strtri(factor, lower=1, overwrite_c=1)[0]
-        half = blas.strmm(1.0, inverse, targets, lower=1)
-        coefficients = blas.strmm(1.0, inverse, half, lower=1, trans_a=1)
         diagonal = np.array([line[j:] @ line[j:] for j, line in enumerate(inverse.T)])
-        fits.append((coefficients, coefficients / diagonal[:, None]))
-    return min(fits, key=lambda fit: squared_norm(fit[1]))
+        goals = _filled(inverse, diagonal, targets, unknown)
+        coefficients = _solve(inverse, goals)
+        errors = coefficients / diagonal[:, None]
+        fits.append((squared_norm(errors), coefficients, goals - errors))
+    return min(fits, key=lambda fit: fit[0])[1:]
 
 
 def teach(values: Matrix, labels: Array, labelled: Array) -> Array:
@@ -83,11 +102,10 @@ def teach(values: Matrix, labels: Array, labelled: Array) -> Array:
     for part in range(parts):
         rows, goals = labelled[part::parts], targets[part::parts].astype(np.float32)
         kernel = _Kernel(points[rows])
-        coefficients, errors = _leave_one_out(kernel(points[rows]), goals)
-        estimates[rows] += goals - errors
+        coefficients, left_out = _leave_one_out(kernel(points[rows]), goals, labels[rows] < 0)
+        estimates[rows] += left_out
         others = np.setdiff1d(np.arange(n), rows)
         for start in range(0, len(others), _BLOCK):
             block = others[start : start + _BLOCK]
             estimates[block] += kernel(points[block]) @ coefficients
-    # Unknown cells stand at the mean, which shrinks an estimate by the share that is known.
-    return estimates / parts * (len(own) / known) + (own == 1).sum(axis=0) / known
+    return estimates / parts + (own == 1).sum(axis=0) / known

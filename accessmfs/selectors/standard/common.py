@@ -3,15 +3,15 @@
 import warnings
 from abc import abstractmethod
 from collections.abc import Generator
-from typing import Any
 
 import numpy as np
 
-from accessmfs.errors import InputError, Note, check_count
+from accessmfs.errors import Note, check_count
 from accessmfs.numerics.arrays import Array, row_norms
 from accessmfs.numerics.memory import require_memory
-from accessmfs.selectors.base import BuiltInSelector, Fitted
+from accessmfs.selectors.base import BuiltInSelector
 from accessmfs.selectors.baselines.common import Baseline, Iterates
+from accessmfs.selectors.greedy import StopsEarly
 from accessmfs.selectors.problem import Problem
 from accessmfs.selectors.standard.bins import discretise
 from accessmfs.selectors.standard.counting import Counts
@@ -80,7 +80,7 @@ class Counting(BuiltInSelector):
         """One score for each feature of `counts`."""
 
 
-class Greedy(Counting):
+class Greedy(Counting, StopsEarly):
     """Picks features one at a time, and stops at `n_features`.
 
     Only `order_[:n_ranked_]` is the method's ranking; the rest follow by their last criterion.
@@ -99,11 +99,6 @@ class Greedy(Counting):
         super()._check_parameters()
         check_count("bins", self.bins, minimum=2)
 
-    def _fit_problem(self: Fitted, problem: Problem) -> Fitted:
-        greedy: Any = self
-        greedy.n_ranked_ = problem.features.source.shape[1]  # unless the picks stop early
-        return BuiltInSelector._fit_problem(greedy, problem)
-
     def _score_counts(self, counts: Counts, problem: Problem) -> Array:
         wanted = min(self.n_features or counts.d, counts.d)
         scores, free = np.zeros(counts.d), np.arange(counts.d)
@@ -119,12 +114,3 @@ class Greedy(Counting):
             scores[free[np.argsort(-criterion[free], kind="stable")]] = np.arange(len(free), 0, -1)
             self.n_ranked_ = wanted
         return scores
-
-    def _get_support_mask(self) -> Array:
-        mask = super()._get_support_mask()
-        if mask.sum() > self.n_ranked_ and not mask.all():
-            raise InputError(
-                f"{type(self).__name__} ranked only {self.n_ranked_} features; "
-                f"fit it again to keep {self.n_features}."
-            )
-        return mask
