@@ -37,10 +37,9 @@ _LARGEST_SQUARE = 1e300
 
 SEARCHES = ("auto", "exact", "approximate")
 LARGEST_EXACT = 100_000  # rows that "auto" searches exactly
-_RECALL = 0.95  # the share of true neighbours that the approximate search aims to find
-_SAMPLE = 256  # rows on which that share is measured
+_SAMPLE = 256  # rows on which recall is measured
 _SMALLEST_CELL = 200  # rows, on average
-_EXACT_ADVANTAGE = 6  # the exact search measures this many pairs while faiss measures one
+_EXACT_ADVANTAGE = 8  # the exact search measures this many pairs while faiss measures one
 _QUERIES_AT_ONCE = 4096
 
 
@@ -55,6 +54,7 @@ class Approximation(NamedTuple):
     seed: int = 0
     start: Array | None = None  # likely neighbours of each point, such as an earlier answer
     most_compared: float = math.inf  # rows for each query, on average, even if recall falls short
+    recall: float = 0.99  # the share of true neighbours to aim for
 
 
 def is_approximate(search: str, rows: int) -> bool:
@@ -165,9 +165,8 @@ def _search_cells(
     from accessmfs.numerics.inverted_file import InvertedFile  # faiss is slow to import
 
     index = InvertedFile(points, stored, cells, rng)
-    probes = _probes_needed(points, k, index.centroids, approximation.start, rng)
-    probes = max(1, int(min(probes, approximation.most_compared * cells / len(stored))))
-    if probes * _EXACT_ADVANTAGE > cells:
+    probes, compared = _plan_probes(points, stored, k, index.centroids, approximation, rng)
+    if compared * _EXACT_ADVANTAGE > len(stored):
         return False
     probed = nearest_neighbours(index.centroids, probes, asking).indices
     homes = probed if queries is None else nearest_neighbours(index.centroids, 1, points).indices
@@ -188,18 +187,32 @@ def _search_cells(
     return True
 
 
-def _probes_needed(
-    points: Array, k: int, centroids: Array, start: Array | None, rng: np.random.Generator
-) -> int:
-    """How many of a row's nearest cells hold enough of its neighbours, beyond those in `start`."""
-    sample = rng.choice(len(points), _SAMPLE, replace=False)
+def _plan_probes(
+    points: Array,
+    stored: Array,
+    k: int,
+    centroids: Array,
+    approximation: Approximation,
+    rng: np.random.Generator,
+) -> tuple[int, float]:
+    """In how many cells a query should look, and how many rows it will then meet on average."""
+
+    def homes(rows: Array) -> Array:
+        return nearest_neighbours(centroids, 1, points[rows.ravel()]).indices.reshape(rows.shape)
+
+    sample, cells = rng.choice(len(points), _SAMPLE, replace=False), len(centroids)
+    visits = cdist(points[sample], centroids, "sqeuclidean").argsort(axis=1, kind="stable")
     truth = nearest_neighbours(points, k + 1, points[sample]).indices
-    homes = nearest_neighbours(centroids, 1, points[truth.ravel()]).indices.reshape(truth.shape)
-    to_cells = cdist(points[sample], centroids, "sqeuclidean")
-    ranks = np.take_along_axis(to_cells.argsort(axis=1, kind="stable").argsort(axis=1), homes, 1)
-    if start is not None:
-        ranks[(truth[:, :, None] == start[sample][:, None, :]).any(axis=2)] = 0
-    return 1 + int(np.quantile(ranks[truth != sample[:, None]], _RECALL, method="higher"))
+    turns = np.take_along_axis(visits.argsort(axis=1), homes(truth), axis=1)
+    if approximation.start is not None:
+        turns[(truth[:, :, None] == approximation.start[sample][:, None, :]).any(axis=2)] = 0
+    needed = 1 + np.quantile(turns[truth != sample[:, None]], approximation.recall, method="higher")
+
+    # Cells differ in size, and the large ones are visited most.
+    counts = np.bincount(homes(rng.choice(stored, 10 * cells)), minlength=cells)
+    compared = np.cumsum(counts[visits].mean(axis=0)) * len(stored) / counts.sum()
+    probes = max(1, int(min(needed, np.count_nonzero(compared <= approximation.most_compared))))
+    return probes, float(compared[probes - 1])
 
 
 def _search_sparse(points: Matrix, queries: Matrix | None, found: Neighbours) -> None:

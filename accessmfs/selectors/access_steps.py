@@ -19,7 +19,7 @@ from accessmfs.selectors.access_variants import EPS, VARIANTS, Variant
 _LABEL_TOLERANCE = 1e-8
 # Rows compared with each row in an approximate search. Bounding them keeps a round linear in n,
 # and what one round misses the next can find, since it starts from this one's answer.
-_MOST_COMPARED = 2000
+_MOST_COMPARED, _RECALL = 2500, 0.95
 
 
 class Settings(NamedTuple):
@@ -158,7 +158,8 @@ def learn_instance_graph(
     approximation = None
     if given.search_seed is not None:
         start = None if previous is None else previous.nearest
-        approximation = Approximation(given.search_seed + round_number, start, _MOST_COMPARED)
+        seed = given.search_seed + round_number
+        approximation = Approximation(seed, start, _MOST_COMPARED, _RECALL)
     stretch = np.sqrt(2 * variant.projection_weight)  # so that costs are half the squared distance
     indices, costs = nearest_neighbours(
         np.hstack([stretch * XW, F]), k + 1, approximation=approximation

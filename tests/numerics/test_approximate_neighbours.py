@@ -16,7 +16,7 @@ from accessmfs.numerics.threads import own_threads
 from accessmfs.selectors.problem import Problem
 from tests.support.problems import make_problem, relative_error
 
-N, K = 6000, 8
+N, K = 10_000, 8
 CLOUDS = {
     "plain": lambda rng: rng.randn(N, 3),
     "a large offset": lambda rng: 1e9 + rng.randn(N, 3),
@@ -35,7 +35,7 @@ def recall(found, exact):
 def test_most_neighbours_are_found_and_all_are_truly_measured(cloud, with_queries):
     points = CLOUDS[cloud](np.random.RandomState(0))
     queries = (points[:900] + points[1:901]) / 2 if with_queries else None
-    found = nearest_neighbours(points, K, queries, approximation=Approximation())
+    found = nearest_neighbours(points, K, queries, approximation=Approximation(recall=0.95))
     assert 0.9 < recall(found, nearest_neighbours(points, K, queries)) < 1
     gaps = (queries if with_queries else points)[:, None] - points[found.indices]
     assert_allclose(found.distances, (gaps**2).sum(axis=2))
@@ -61,11 +61,11 @@ def test_each_search_improves_on_its_start():
 
 
 def test_the_seed_decides_and_the_thread_count_does_not():
-    points = np.random.RandomState(0).randn(2 * N, 4)
+    points = np.random.RandomState(0).randn(N, 2)
 
     def search(seed, threads):
         with threadpool_limits(threads), own_threads():
-            return nearest_neighbours(points, K, approximation=Approximation(seed)).indices
+            return nearest_neighbours(points, K, approximation=Approximation(seed, recall=0.9)).indices
 
     assert_array_equal(search(0, 1), search(0, 2))
     assert not np.array_equal(search(0, 1), search(1, 1))
