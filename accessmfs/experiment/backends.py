@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures.process import BrokenProcessPool
@@ -28,7 +29,7 @@ def _numbered(number: int, job: Job, source: Source) -> tuple[int, Outcome]:
 
 
 def _in_pool(
-    jobs: Iterator[Job], source: Source, workers: int, running: dict[int, Job]
+    jobs: Iterator[Job], source: Source, workers: int, setting: Any, running: dict[int, Job]
 ) -> Finished:
     def calls() -> Iterator[Any]:
         for number, job in enumerate(jobs):
@@ -41,7 +42,7 @@ def _in_pool(
             return_as="generator_unordered",
             batch_size=1,
             initializer=worker.start_local_worker,
-            initargs=(os.getpid(),),
+            initargs=(os.getpid(), setting),
         )(calls())
     try:
         for number, outcome in finished:
@@ -52,30 +53,32 @@ def _in_pool(
             finished.close()
 
 
-def _in_processes(jobs: Iterator[Job], source: Source, workers: int) -> Finished:
+def _in_processes(jobs: Iterator[Job], source: Source, workers: int, setting: Any) -> Finished:
     while True:
         running: dict[int, Job] = {}
         try:
-            yield from _in_pool(jobs, source, workers, running)
+            yield from _in_pool(jobs, source, workers, setting, running)
             return
         except BrokenProcessPool:
             logger.warning("warning: a worker died; running its trials again, one at a time.")
         for job in list(running.values()):  # alone, a trial that kills its worker is found out
             try:
-                yield from _in_pool(iter([job]), source, workers, {})
+                yield from _in_pool(iter([job]), source, workers, setting, {})
             except BrokenProcessPool:
                 yield job, Outcome(error=worker.KILLED)
 
 
 @contextmanager
-def local_backend(workers: int | None) -> Iterator[Backend]:
+def local_backend(workers: int | None, methods: Iterable[Method] = ()) -> Iterator[Backend]:
     count = workers or joblib.cpu_count()
     worker.compile_kernels()
     if count > 1:
+        users = sorted({(m.target, m.code_version) for m in methods if m.status == "user"})
+        setting = (os.getcwd(), list(sys.path), users)
         with warnings.catch_warnings():
             # Between trials, the pool replaces a worker that has grown, as on larger data.
             warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-            yield lambda jobs, source: _in_processes(jobs, source, count)
+            yield lambda jobs, source: _in_processes(jobs, source, count, setting)
         return
     keep_freed_memory()
     with one_thread():

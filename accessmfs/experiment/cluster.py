@@ -47,7 +47,7 @@ def _remote_job(job: Job, data: Any, version: str) -> Outcome:
     method = job.study.method
     if version != __version__:
         return Outcome(error=f"the worker has accessmfs {__version__}, and the driver {version}")
-    if fault := worker.method_fault(method.target, method.version):
+    if not method.shipment and (fault := worker.method_fault(method.target, method.code_version)):
         return Outcome(error=f"the worker {fault}")
     keep_to_one_thread()
     return worker.run_job(job, data)
@@ -62,7 +62,7 @@ class Cluster:
 
     def __init__(self, client: Any, address: str, methods: Iterable[Method]) -> None:
         self._client, self._address = client, address
-        self._methods = {method.target: method.version for method in methods}
+        self._methods = {m.target: m.code_version for m in methods if not m.shipment}
         self._inspected: set[str] = set()
         self._had_workers = False
         self._said_empty: float | None = None
@@ -147,7 +147,7 @@ class Cluster:
             yield running.pop(key), outcome
 
     def _require(self, method: Method) -> None:
-        if self._methods.get(method.target) != method.version:
-            self._methods[method.target] = method.version
+        if not method.shipment and self._methods.get(method.target) != method.code_version:
+            self._methods[method.target] = method.code_version
             self._inspected.clear()
             self._threads()

@@ -188,6 +188,3 @@ def check_size(method: Method, n: int, d: int, c: int) -> None:
     selector = build_selector(method, method.params, n_features=1, seed=0)
     if isinstance(selector, BuiltInSelector):
         selector._check_size(n, d, c)
-
-
-_class_at, _version = class_at, code_version

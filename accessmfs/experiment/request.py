@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,8 @@ from accessmfs.config.loading import Setting, is_data_path, load_choice, load_co
 from accessmfs.data.dataset import Dataset
 from accessmfs.errors import InputError, note
 from accessmfs.experiment.method_configs import method_config, method_name
+from accessmfs.experiment.methods import describe_method
+from accessmfs.experiment.study import Method
 
 LISTED = "listed"  # marks the config of a data set that was given as a path
 
@@ -34,6 +36,31 @@ class Request:
 
     def method_config(self, name: str) -> dict[str, Any]:
         return self.methods.get(name) or load_choice("method", name, self.config_dir)
+
+    def chosen_method(self) -> Method:
+        """For a command that takes one. A parameter that the user sets is not tuned."""
+        config, typed = self.config, self.typed
+        name, own = config["choices"]["method"], config["method"]
+        if self.methods:
+            ((name, own),) = self.methods.items()
+            if any(key.startswith("method.") for key in typed):
+                raise InputError(
+                    "give the method's parameters to its object, or give it by name alone."
+                )
+        axes = {
+            key: values
+            for key, values in (own.get("grid") or {}).items()
+            if f"method.{key}" not in typed or f"method.grid.{key}" in typed
+        }
+        method = describe_method(name, own | {"grid": axes | self.grids.get(name, {})})
+        if self.methods:
+            config["choices"]["method"] = name
+            config["method"] = {"_target_": method.target, **method.params, "grid": method.grid}
+        if config["tuning"] != "none":
+            return method
+        if name in self.grids:
+            note("tuning=none searches nothing, so the grid is not used. Give tuning=validation.")
+        return replace(method, grid={})
 
     def dataset_config(self, name: str) -> dict[str, Any]:
         """A name that no config has is a path."""

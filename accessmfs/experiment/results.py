@@ -145,9 +145,7 @@ class Results:
     def _contexts(self) -> list[dict[str, Any]]:
         """Those that differ from the study's in ratio and count alone."""
         own, free = json.loads(self.study.context()), {"ratio": None, "n_features": None}
-        found = map(
-            json.loads, (spec for (spec,) in self.store._query("SELECT spec FROM contexts"))
-        )
+        found = map(json.loads, self.store.contexts(own["data"], json.dumps(own["method"])))
         return [context for context in found if context | free == own | free]
 
 

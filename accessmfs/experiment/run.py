@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ from accessmfs.experiment.backends import local_backend
 from accessmfs.experiment.best_settings import shipped_settings
 from accessmfs.experiment.counts import count_of, counts_within, too_narrow
 from accessmfs.experiment.jobs import tally
-from accessmfs.experiment.methods import describe_method, keyed_for
+from accessmfs.experiment.methods import keyed_for
 from accessmfs.experiment.options import check_dataset_keys, check_ratio, protocol_from, source_for
 from accessmfs.experiment.plan import check_study
 from accessmfs.experiment.request import Request
@@ -64,7 +63,7 @@ class Run:
         check_choice("tuning", config["tuning"], TUNINGS)
         if config["workers"] is not None:
             check_count("workers", config["workers"])
-        method, fresh = _method(request), _source(request)
+        method, fresh = request.chosen_method(), _source(request)
         key = repr((fresh.name, fresh.config, fresh.data_dir))
         self.source = fresh if sources is None else sources.setdefault(key, fresh)
         data, protocol = self.source.info, protocol_from(config, self.source.info)
@@ -151,7 +150,7 @@ class Run:
             return
         with Store(None) as store:
             for study in reversed(self.studies):  # the longest ranking first, for the others to use
-                backend = local_backend(self.request.config["workers"])
+                backend = local_backend(self.request.config["workers"], [self.method])
                 jobs = tally(Results(store, study)).jobs
                 result.failures += run_plan({self.source: [study]}, store, backend, jobs)
                 result._tuned += _chosen(Results(store, study))
@@ -169,32 +168,6 @@ def _chosen(results: Results) -> Iterator[Scored]:
             yield Scored(study.n_features, repeat, scores, tuning, point)
 
 
-def _method(request: Request) -> Method:
-    """A parameter that the user sets is not tuned."""
-    config, typed = request.config, request.typed
-    name, own = config["choices"]["method"], config["method"]
-    if request.methods:
-        ((name, own),) = request.methods.items()
-        if any(key.startswith("method.") for key in typed):
-            raise InputError(
-                "give the method's parameters to its object, or give it by name alone."
-            )
-    axes = {
-        key: values
-        for key, values in (own.get("grid") or {}).items()
-        if f"method.{key}" not in typed or f"method.grid.{key}" in typed
-    }
-    method = describe_method(name, own | {"grid": axes | request.grids.get(name, {})})
-    if request.methods:
-        config["choices"]["method"] = name
-        config["method"] = {"_target_": method.target, **method.params, "grid": method.grid}
-    if config["tuning"] != "none":
-        return method
-    if name in request.grids:
-        note("tuning=none searches nothing, so the grid is not used. Give tuning=validation.")
-    return replace(method, grid={})
-
-
 def _source(request: Request) -> Source:
     config = request.config
     entry = next(iter(request.datasets), config["choices"]["dataset"])
@@ -204,3 +177,6 @@ def _source(request: Request) -> Source:
         config["dataset"] = original | given
     check_dataset_keys(config["dataset"], original)
     return source_for(request, entry, config["dataset"])
+
+
+_method = Request.chosen_method

@@ -198,6 +198,11 @@ class Store:
             count,
         )
 
+    def contexts(self, *parts: str) -> list[str]:
+        """Those whose JSON holds each of `parts`."""
+        where = " AND ".join(["1", *["instr(spec, ?)"] * len(parts)])
+        return [spec for (spec,) in self._query(f"SELECT spec FROM contexts WHERE {where}", *parts)]
+
     def trial(self, key: TrialKey) -> Outcome | None:
         where = "spec = ? AND params = ? AND repeat = ? AND stage = ?"
         return next((outcome for _, outcome in self._trials(where, *key)), None)

@@ -128,7 +128,7 @@ class Study:
         return canonical(self.uncounted_context(ratio) | counted)
 
     def uncounted_context(self, ratio: float | None = None) -> dict[str, Any]:
-        return asdict(self.protocol) | {
+        return vars(self.protocol) | {
             "data": self.data.checksum,
             "method": self.method.target,
             "version": self.method.version.removesuffix(PER_COUNT),

@@ -157,10 +157,11 @@ def _run(
                 provenance(printable(request.command)) | ({"rerun": reruns} if reruns else {})
             )
     if left:
+        methods = [study.method for own in plan.values() for study in own]
         if config["backend"] == "dask":
-            backend = dask_backend(config["scheduler"])
+            backend = dask_backend(config["scheduler"], methods)
         else:
-            backend = local_backend(config["workers"])
+            backend = local_backend(config["workers"], methods)
         result.failures = run_plan(plan, store, backend, jobs)
     with store.transaction():  # until a rerun is whole, reports show the results from before it
         for study in studies:

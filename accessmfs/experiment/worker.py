@@ -9,9 +9,10 @@ from accessmfs.data.synthetic import generate
 from accessmfs.errors import InputError
 from accessmfs.evaluation.metrics import evaluate
 from accessmfs.evaluation.mlknn import MLkNN
-from accessmfs.experiment.methods import _class_at, _version
+from accessmfs.experiment.methods import class_at
 from accessmfs.experiment.study import Job, Outcome
 from accessmfs.experiment.trial import Workbench
+from accessmfs.experiment.user_code import code_version
 from accessmfs.numerics.memo import Memo
 from accessmfs.numerics.memory import keep_freed_memory
 from accessmfs.numerics.threads import keep_to_one_thread
@@ -39,7 +40,7 @@ def run_job(job: Job, data: Source | Dataset) -> Outcome:
 @cache
 def _imported_version(target: str) -> str:
     """Kept, because a worker goes on running what it imported, whatever becomes of the file."""
-    return _version(_class_at(target))
+    return code_version(class_at(target))
 
 
 def method_fault(target: str, version: str) -> str | None:
@@ -52,7 +53,8 @@ def method_fault(target: str, version: str) -> str | None:
     return None if is_same else f"has another version of {target} than the driver"
 
 
-def start_local_worker(driver: int) -> None:
+def start_local_worker(driver: int, _setting: object) -> None:
+    """joblib starts new workers when `_setting` changes, so none goes on with an old import."""
     follow_driver(driver)
     keep_freed_memory()
     keep_to_one_thread()

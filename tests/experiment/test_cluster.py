@@ -97,3 +97,17 @@ def test_losing_the_last_worker_is_said_and_a_new_one_carries_on(cli, cluster, m
     finished = sweep(cli, cluster, "grid.pause=0.05")
     assert finished.status == 0
     assert f"no worker is left at {cluster.scheduler_address}" in finished.err
+
+
+def test_a_selector_object_travels_with_its_code(cluster):
+    class Unimportable(accessmfs.Selector):
+        def __init__(self, n_features=None):
+            self.n_features = n_features
+
+        def score_features(self, X, Y):
+            return X.std(axis=0) * (-1) ** self.n_features
+
+    options = {"methods": [Unimportable()], "dataset": {"rows": 80}, "n_features": 5, "repeats": 1}
+    sent = accessmfs.sweep(backend="dask", scheduler=cluster.scheduler_address, **options)
+    assert sent.failures == 0
+    assert sent.best.equals(accessmfs.sweep(workers=1, out="here", **options).best)

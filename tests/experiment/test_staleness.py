@@ -118,7 +118,7 @@ def test_any_edit_in_a_notebook_changes_the_key(edit):
 
 
 def test_a_notebooks_class_runs_in_workers_and_is_run_again_once_edited():
-    first = sweep(from_notebook(NOTEBOOK), n_features=5, workers=2)
+    first = sweep(from_notebook(NOTEBOOK), n_features=5)
     assert first.failures == 0
     assert sweep(from_notebook(NOTEBOOK), n_features=5).plan.left.sum() == 0
     edited = from_notebook(NOTEBOOK.replace("sign = 1", "sign = -9"))
@@ -188,6 +188,15 @@ def test_a_module_edited_since_its_import_never_stands_for_its_file(
     in_memory = resolve_method("own", config_dir=Path.cwd()).version
     modules()
     assert resolve_method("own", config_dir=Path.cwd()).version != in_memory
+
+
+def test_workers_do_not_go_on_with_an_old_import(modules):
+    before = sweep("own", config_dir=".", n_features=5, workers=2)
+    edit("own_far.py", "1", "-1")
+    modules()
+    after = sweep("own", config_dir=".", n_features=5, workers=2)
+    assert after.best.equals(sweep("own", config_dir=".", n_features=5, out="fresh").best)
+    assert not after.best.equals(before.best)
 
 
 class Outside(Selector):
