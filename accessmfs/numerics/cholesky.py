@@ -5,7 +5,7 @@ from scipy.linalg import blas, lapack
 
 from accessmfs.errors import InputError
 from accessmfs.numerics import single
-from accessmfs.numerics.arrays import Array
+from accessmfs.numerics.arrays import Array, row_norms
 
 _REFINEMENTS = 3
 _HOPELESS = 1e-2  # an error from which refinement would take longer than double precision
@@ -49,16 +49,17 @@ def _in_single(upper: Array, shift: Array | float, rhs: Array, tol: float) -> Ar
             solved = lapack.spotrs(factor, right, lower=1)[0]
         return np.multiply(solved, scale, dtype=np.float64, order="C")
 
-    # The error is measured in float64, on one random mixture of the columns, free of units.
+    # The error is measured in float64, on one random mixture of the columns. It must be small
+    # both in the unknowns' own units and free of them, so that no unknown hides another's.
     mixture = np.random.default_rng(0).standard_normal(rhs.shape[1])
-    units, solution = np.sqrt(upper.diagonal() + shift), solve(rhs)
+    units, solution = np.sqrt([np.ones(len(upper)), upper.diagonal() + shift]), solve(rhs)
     for _ in range(_REFINEMENTS + 1):
         mixed = solution @ mixture
         missed = solve(rhs @ mixture - blas.dsymv(1.0, upper.T, mixed, lower=1) - shift * mixed)
-        error, size = np.linalg.norm(units * missed), np.linalg.norm(units * mixed)
-        if error <= tol * size < np.inf:
+        error = np.max(row_norms(units * missed) / row_norms(units * mixed))
+        if error <= tol:
             return solution
-        if not error < _HOPELESS * size:
+        if not error < _HOPELESS:
             break
         applied = blas.dsymm(1.0, upper.T, solution, lower=1) + (solution.T * shift).T
         solution += solve(rhs - applied)

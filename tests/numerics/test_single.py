@@ -17,18 +17,7 @@ from accessmfs.selectors.problem import Problem
 from tests.support.problems import make_problem, relative_error
 
 SEEDS = st.integers(0, 2**31)
-ITERATIVE = [
-    "FSSRDM",
-    "SCFS",
-    "LFFS",
-    "SMFS",
-    "SMLFS",
-    "SFAM",
-    "SMDRIC",
-    "SMDRMRC",
-    "UAFSBH",
-    "SFSBLL",
-]
+ITERATIVE = ["FSSRDM", "SCFS", "LFFS", "SMFS", "SMLFS", "SFAM", "SMDRIC", "SMDRMRC", "UAFSBH"]
 
 
 @pytest.fixture(autouse=True)

@@ -13,16 +13,17 @@ from typing import Any
 
 import numpy as np
 
+from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array, Sparse, row_norms
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graph_solve import solve_on_graph
 from accessmfs.numerics.graphs import capped_neighbours, edge_matrix, laplacian, safe_inverse
 from accessmfs.numerics.regression import heaviside, reweighting, ridge
-from accessmfs.numerics.single import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import RELEASED_EPS, Baseline
 from accessmfs.selectors.problem import Problem
 
 _EXACT_FIT = 1e-8  # stands for a residual of exactly 0, by which the authors' code would divide
+_HEAVIEST = 1e11  # a row's weighted square over the penalty, where it is all but a constraint
 
 
 class SFSBLL(Baseline):
@@ -68,8 +69,7 @@ class SFSBLL(Baseline):
         filled = abs(X.values()).sum(axis=1) > 0
         for _ in range(self.max_iter):
             penalty = self.lam * reweighting(W, RELEASED_EPS)
-            weights = np.where(filled, o, 1.0)
-            W = ridge(X, penalty, B, weights=weights, origin=0.0, tol=STEP_TOLERANCE)
+            W = _regression(X, penalty, B, np.where(filled, o, 1.0))
             G += self.rho * (B - F)
             XW = X.times(W, origin=0.0) * filled[:, None]
             errors = row_norms(XW - B)
@@ -93,3 +93,14 @@ class SFSBLL(Baseline):
             )
         graph = edge_matrix(indices, np.maximum(weights, 0))
         return laplacian(graph.maximum(graph.T))
+
+
+def _regression(X: Features, penalty: Array, B: Array, weights: Array) -> Array:
+    """A well-fitted row's weight grows without bound, until it rounds the other rows away."""
+    try:
+        return ridge(X, penalty, B, weights=weights, origin=0.0)
+    except InputError:
+        rows = X.values()
+        heaviest = _HEAVIEST * penalty.min() * safe_inverse((rows * rows).sum(axis=1))
+        capped = np.minimum(weights, np.maximum(heaviest, X.n))  # n is an average row's weight
+        return ridge(X, penalty, B, weights=capped, origin=0.0)
