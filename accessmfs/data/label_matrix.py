@@ -48,7 +48,7 @@ def checked_cells(Y: Array) -> Array:
             Y = Y.astype(np.float64)
         except (TypeError, ValueError):
             raise InputError(f"Y must hold numbers. {_CODING}.") from None
-    absent, present, unknown = (value == Y for value in (0, 1, UNLABELLED))
+    absent, present, unknown = (np.equal(Y, value) for value in (0, 1, UNLABELLED))
     if (invalid := ~(absent | present | unknown)).any():
         row, column = np.argwhere(invalid)[0]
         cause = _RECODED if np.isin(Y, (0, 1, 2)).all() else ""

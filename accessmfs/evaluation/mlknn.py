@@ -13,7 +13,6 @@ from accessmfs.errors import InputError, Note, check_choice, check_count, check_
 from accessmfs.evaluation.metrics import evaluate
 from accessmfs.evaluation.names import leading_metric
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
-from accessmfs.numerics.compiled import kernel
 from accessmfs.numerics.neighbours import (
     SEARCHES,
     Approximation,
@@ -24,16 +23,6 @@ from accessmfs.numerics.neighbours import (
 from accessmfs.numerics.threads import own_threads
 
 _SMALL_ENOUGH_FOR_DENSE = 512  # features
-
-
-@kernel
-def _count_votes(neighbours: Array, Y: Array) -> Array:
-    votes = np.zeros((len(neighbours), Y.shape[1]), np.int32)
-    for row in range(len(neighbours)):
-        for neighbour in neighbours[row]:
-            for label in range(Y.shape[1]):
-                votes[row, label] += Y[neighbour, label]
-    return votes
 
 
 def _posterior_table(Y: Array, votes: Array, k: int, s: float) -> Array:
@@ -126,7 +115,8 @@ class MLkNN(ClassifierMixin, BaseEstimator):
         X = self._X if len(group.rows) == self._X.shape[0] else self._X[group.rows]
         with own_threads():
             found = nearest_neighbours(X, group.k, queries, approximation=self._approximation)
-        return _count_votes(found.indices, group.Y)
+        shape = (len(found.indices), len(group.labels))
+        return sum((group.Y[rows] for rows in found.indices.T), np.zeros(shape, np.int32))
 
     def predict_proba(self, X: Any) -> Array:
         """An n x c array of scores between 0 and 1."""

@@ -5,9 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from accessmfs.numerics.arrays import Array, Matrix, Sparse, plain
-from accessmfs.numerics.compiled import kernel
-from accessmfs.numerics.neighbour_kernels import squared_distance
+from accessmfs.numerics.arrays import Array, Matrix, Sparse, row_squares
 from accessmfs.numerics.neighbours import Neighbours, nearest_neighbours
 from accessmfs.numerics.products import sparse_times
 
@@ -48,57 +46,17 @@ def adaptive_graph(
     return AdaptiveGraph(np.ascontiguousarray(indices[:, :k]), gaps, costs[:, :k], spreads)
 
 
-@kernel
-def _symmetrised_laplacian(indices: Array, weights: Array) -> tuple[Array, Array, Array]:
-    n, k = indices.shape
-    # Each row gets room for its diagonal, its own edges and those that point at it.
-    room = np.full(n + 1, k + 1, np.int64)
-    room[0] = 0
-    for target in indices.ravel():
-        room[target + 1] += 1
-    room = np.cumsum(room)
-    columns, values = np.empty(room[n], np.int32), np.empty(room[n])
-    filled = room[:n] + k + 1
-    for row in range(n):
-        for edge in range(k):
-            target = indices[row, edge]
-            columns[filled[target]], values[filled[target]] = row, weights[row, edge]
-            filled[target] += 1
-
-    starts, place_of = np.zeros(n + 1, np.int32), np.full(n, -1, np.int64)
-    size = 0
-    for row in range(n):
-        own, degree = size, 0.0
-        columns[own] = row
-        size += 1
-        for edge in range(k):
-            target = indices[row, edge]
-            place_of[target] = size
-            columns[size], values[size] = target, -0.5 * weights[row, edge]
-            degree += 0.5 * weights[row, edge]
-            size += 1
-        for entry in range(room[row] + k + 1, room[row + 1]):
-            source, weight = columns[entry], 0.5 * values[entry]
-            degree += weight
-            if place_of[source] > own:
-                values[place_of[source]] -= weight
-            else:
-                columns[size], values[size] = source, -weight
-                size += 1
-        values[own] = degree
-        starts[row + 1] = size
-    return values[:size], columns[:size], starts
-
-
 def edge_laplacian(indices: Array, weights: Array) -> Sparse:
     """The Laplacian of (S + S') / 2, where row i of S has `weights[i]` at `indices[i]`."""
-    parts = _symmetrised_laplacian(np.ascontiguousarray(indices, np.int64), plain(weights))
-    return sparse.csr_array(parts, shape=(len(indices), len(indices)))
+    half = edge_matrix(indices, weights / 2)
+    return laplacian(half + half.T)
 
 
 def edge_matrix(indices: Array, weights: Array) -> Sparse:
     n, k = indices.shape
-    return sparse.csr_array((weights.flatten(), indices.flatten(), np.arange(n + 1) * k), (n, n))
+    kind = np.int32 if 2 * n * (k + 1) < 2**31 else np.int64  # the kernels want 32 bits
+    starts = np.arange(n + 1, dtype=kind) * k
+    return sparse.csr_array((weights.flatten(), indices.astype(kind).ravel(), starts), (n, n))
 
 
 def heat_graph(neighbours: Neighbours) -> Sparse:
@@ -129,14 +87,9 @@ def tied_neighbour_graph(points: Matrix, k: int) -> Sparse:
     return sparse.csr_array((np.ones(len(edges[0])), edges), (n, n))
 
 
-@kernel
 def edge_squares(indices: Array, values: Array) -> Array:
     """The squared distance between the rows of `values` at the two ends of each edge."""
-    squares = np.empty(indices.shape)
-    for row in range(len(indices)):
-        for edge in range(indices.shape[1]):
-            squares[row, edge] = squared_distance(values, row, values, indices[row, edge])
-    return squares
+    return np.column_stack([row_squares(values - values[ends]) for ends in indices.T])
 
 
 def laplacian(graph: Sparse) -> Sparse:
