@@ -42,7 +42,8 @@ def modest_choice(errors: Mapping[Choice, Array], guessing: Array) -> Choice:
     """The smallest count within one standard error of the best, and its better classifier."""
     best = errors[best_choice(errors)]
     gaps = {choice: lead(best, own, guessing) for choice, own in errors.items()}
-    count = min(count for (count, _), gap in gaps.items() if gap.size <= gap.error)
+    is_chance = (gain := lead(best, guessing, guessing)).size <= gain.error  # none would do, too
+    count = min(count for (count, _), gap in gaps.items() if is_chance or gap.size <= gap.error)
     return best_choice({choice: own for choice, own in errors.items() if choice[0] == count})
 
 
