@@ -14,6 +14,7 @@ from accessmfs.selectors import Distilled, ForwardSelection
 from accessmfs.selectors.original import forward, teacher
 from accessmfs.selectors.original.own_scale import on_own_scale
 from accessmfs.selectors.original.votes import Votes
+from tests.support.commands import EXAMPLES
 from tests.support.planted import FLAWS, drivers_found, planted_table
 from tests.support.problems import make_problem
 
@@ -46,6 +47,15 @@ def test_unscaled_files(Class, cases, name, labels, drivers):
     data = load_dataset(cases / f"{name}.csv", -labels)
     order = Class(3).fit(data.X, data.Y).order_
     assert {data.feature_names[index] for index in order[: len(drivers)]} == drivers
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_fewer_places_than_drivers_no_place_is_wasted(seed):
+    data = load_dataset(EXAMPLES / "customers.csv", -3)
+    Y = np.where(np.random.default_rng(seed).random((len(data.Y), 1)) < 0.2, -1, data.Y)
+    order = Distilled(3, random_state=seed).fit(data.X, Y).order_
+    drivers = {"calls", "income", "plan=plus", "tenure", "tenure_years"}
+    assert {data.feature_names[index] for index in order[:3]} <= drivers
 
 
 @settings(max_examples=15)

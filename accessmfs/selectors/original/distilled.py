@@ -26,6 +26,7 @@ _STEPS, _BATCH, _RATE, _NOISE = 300, 128, 0.07, 0.1
 # Few labelled rows make noisy votes. Merits are then drawn back if they rise, or if they belong to
 # Forward's leading picks: by a quarter at each step at 30 rows or fewer, and far less beyond.
 _CAUTION, _FEW, _LEADING = 0.25, 30, 10
+_PINS, _JUDGES = (0, 1, 2, 4, 8, 16), 1024  # leading picks to try holding; rows that judge that
 _SHARPNESS, _OWN_LABELS = 1.5, 0.8
 
 
@@ -84,8 +85,9 @@ class Distilled(BuiltInSelector):
         voting = np.where(labels[:m] < 0, beliefs[:m], labels[:m])
         as_seen = X.memo("own scale", lambda: on_own_scale(X, straighten=False))
         points = np.ascontiguousarray(to_dense(as_seen[rows][:, candidates]), np.float32)
-        votes = Votes(points[:m], voting.astype(np.float32))
-        return _descend(votes, points, m, targets.astype(np.float32), count, idle, rng)
+        votes, targets = Votes(points[:m], voting.astype(np.float32)), targets.astype(np.float32)
+        merits = _descend(votes, points, m, targets, count, idle, rng)
+        return _pinned(merits, votes, points, m, targets, count, rng)
 
 
 def _pool_size(count: int) -> int:
@@ -126,6 +128,23 @@ def _descend(
         if 2 * step > _STEPS:
             total += merits
     return total
+
+
+def _pinned(
+    merits: Array, votes: Votes, points: Array, labelled: int, targets: Array, count: int, rng: Any
+) -> Array:
+    """The merits, with Forward's first picks put on top if that lowers the loss itself.
+
+    A slope says what a little more of a feature would do, not what losing all of it would. When
+    few are kept the two differ, and the descent can trade a driver for a harmless column.
+    """
+    rows, m = rng.permutation(len(points))[:_JUDGES], points.shape[1]
+    judges = points[rows], np.where(rows < labelled, rows, -1), targets[rows]
+    options: dict[tuple, Array] = {}  # by the candidates kept, so that equal ones are judged once
+    for first in (*_PINS, count):
+        option = np.where(np.arange(len(merits)) < min(first, count, m), np.inf, merits)
+        options.setdefault(tuple(j for j in _best(option, count) if j < m), option)
+    return options[min(options, key=lambda kept: votes.loss(np.array(kept, int), *judges))]
 
 
 def _kept_first(kept: Array, among_kept: Path, among_all: Path) -> Array:

@@ -68,7 +68,8 @@ def forward_path(values: Matrix, targets: Array, picks: int) -> Path:
     usual = scatter[varies].mean() if varies.any() else 1.0
     rest, width = (1 + _OWN_PENALTY) * scatter + _COMMON_PENALTY * usual, scatter / usual
     factor, overlap = np.empty((picks, X.d)), np.where(varies, 0.0, 2.0)
-    order, gains, free = [], [], np.ones(X.d, bool)
+    order: list[int] = []
+    gains, free = [], np.ones(X.d, bool)
     while True:
         step = len(order)
         # The norm over labels, not the sum: one clear fall outweighs many chance ones.

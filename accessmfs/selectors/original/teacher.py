@@ -73,7 +73,8 @@ def _filled(inverse: Array, diagonal: Array, targets: Array, unknown: Array) -> 
 
 def _leave_one_out(kernel: Array, targets: Array, unknown: Array) -> tuple[Array, Array]:
     """Coefficients and leave-one-out estimates at the best penalty. It overwrites `kernel`."""
-    variance, fits = max(1 - kernel.mean(dtype=np.float64), 0.01), []
+    variance = max(1 - kernel.mean(dtype=np.float64), 0.01)
+    fits: list[tuple[float, Array, Array]] = []
     for penalty in _PENALTIES:
         # The factor takes one triangle, so the other restores it: one matrix serves throughout.
         for row in range(len(kernel) if fits else 0):

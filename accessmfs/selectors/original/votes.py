@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from accessmfs.numerics.arrays import Array, row_squares
+from accessmfs.numerics.arrays import Array, centred, row_squares
 from accessmfs.numerics.compiled import kernel
 
 _VOTERS, _CANDIDATES = 15, 40  # weights fall through 1/2 at the first, and stop at the second
 _SOFTNESS = 2 / 3  # the width of that fall, in mean distances from its middle
 _MEMORY = 0.9  # of the running moments that calibrate the votes
+_BLOCK = 256
 
 
 @kernel
@@ -63,6 +64,16 @@ class Votes:
         # The number of voters is fixed, so what one neighbour gains the others lose.
         pulls -= np.sum(pulls * slopes, 1, keepdims=True) / (slopes.sum(1, keepdims=True) + 1e-20)
         return _by_feature(queries, self._references, near, -pulls * slopes)
+
+    def loss(self, kept: Array, queries: Array, own: Array, targets: Array) -> float:
+        """The squared error that is left once each label's targets are regressed on its votes."""
+        votes = np.empty(targets.shape)
+        for start in range(0, len(queries), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            near, weights, _ = self._neighbours(kept, queries[block], own[block])
+            votes[block] = (weights[:, None] @ self._labels[near])[:, 0]
+        agreement = np.maximum(np.mean(centred(votes) * targets, axis=0), 0)
+        return float(np.sum(targets.var(axis=0) - agreement**2 / (votes.var(axis=0) + 1e-5)))
 
     def _neighbours(self, kept: Array, queries: Array, own: Array) -> tuple[Array, Array, Array]:
         """Each query's nearest references, their weights, and how fast distance lowers those."""
