@@ -1,6 +1,6 @@
 """Measure each speed and memory figure beside its baseline, in one run on an idle machine.
 
-    python scripts/benchmark.py                  # everything: about twenty minutes
+    python scripts/benchmark.py                  # everything: about an hour
     python scripts/benchmark.py rounds threads   # some sections
 
 Results are Markdown tables on standard output. docs/performance.md explains the method.
@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from accessmfs.errors import Note
 from accessmfs.experiment.provenance import hardware
-from scripts.benchmarks import scale, solver, sweep
+from scripts.benchmarks import kernels, original, paper, report, scale, solver, standard, sweep
 
 SECTIONS = {
     "rounds": solver.rounds,
@@ -25,12 +25,20 @@ SECTIONS = {
     "mlknn": solver.mlknn,
     "threads": solver.threads,
     "profile": solver.profile,
+    "kernels": kernels.kernels,
     "baselines": solver.baselines,
+    "standard": standard.costs,
+    "original": original.costs,
+    "answers": original.answers,
     "memory": scale.memory,
     "growth": scale.growth,
+    "million": scale.million,
+    "approximate": scale.approximate,
     "loading": scale.loading,
     "workers": sweep.workers,
     "resume": sweep.resume,
+    "paper": paper.paper,
+    "report": report.report,
     "help": sweep.help_imports,
 }
 

@@ -1,4 +1,4 @@
-"""Write the partly labelled tables in docs/examples. They are generated: nothing in them is real."""
+"""Write the partly labelled tables in docs/examples. Nothing in them is real."""
 
 from pathlib import Path
 
@@ -31,7 +31,7 @@ def mail() -> pd.DataFrame:
 
 
 def customers(rows: int = 500) -> pd.DataFrame:
-    """Calls and tenure drive churn, and income and the plan an upgrade. Nothing drives a referral."""
+    """Calls and tenure drive churn; income and the plan, an upgrade; nothing, a referral."""
     rng = np.random.RandomState(0)
     table = pd.DataFrame({"customer_id": [f"K{number:04}" for number in range(rows)]})
     table["age"] = rng.randint(18, 80, rows)

@@ -2,6 +2,8 @@
 
 import multiprocessing
 import re
+import subprocess
+import tarfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -16,6 +18,7 @@ from accessmfs.data.scaling import scale
 from accessmfs.data.splits import Split, draw_split
 
 ROUNDS = 8
+CHECKOUT, RELEASED = Path(__file__).resolve().parents[2], "712bdab"  # version 0.1.0
 Rows = Iterator[Sequence[Any]]  # the first is the header
 
 
@@ -61,3 +64,12 @@ def peak_mib() -> float:
 def in_new_process(work: Callable[..., Any], *arguments: Any) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(work, *arguments).result()
+
+
+def released_code(folder: Path) -> Path:
+    """The released commit, unpacked into `folder`."""
+    archive = folder / "released.tar"
+    subprocess.run(["git", "archive", "-o", str(archive), RELEASED], cwd=CHECKOUT, check=True)
+    with tarfile.open(archive) as files:
+        files.extractall(folder / "released", filter="data")
+    return folder / "released"

@@ -1,22 +1,18 @@
 """One repeat of the paper's sweep, against the released code."""
 
 import csv
-import io
 import os
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from scripts.benchmarks.measure import Rows
+from scripts.benchmarks.measure import CHECKOUT, RELEASED, Rows, released_code
 
-RELEASE = "712bdab"
-_CHECKOUT = Path(__file__).resolve().parents[2]
 _COMMAND = [sys.executable, "-c", "from accessmfs.cli.entry import sweep; sweep()"]
 _ONE_REPEAT = ("experiment=paper", "repeats=1", "curves.n_features=[]", "curves.ratios=[]")
 
@@ -71,10 +67,7 @@ def paper(scope: Sequence[str] = ("datasets=[enron,science]",)) -> Rows:
     """Whole grids under oracle tuning, on one core each. It needs a git checkout and two cores."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=_CHECKOUT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder / "released", filter="data")
-        trees, outs = [folder / "released", _CHECKOUT], [folder / "before", folder / "now"]
+        trees, outs = [released_code(folder), CHECKOUT], [folder / "before", folder / "now"]
         # Every method once, which compiles the kernels.
         _side_by_side(trees, [folder / "warm0", folder / "warm1"], [*scope, "tuning=none"])
         walls = _side_by_side(trees, outs, [*scope, "tuning=oracle"])
@@ -93,7 +86,7 @@ def paper(scope: Sequence[str] = ("datasets=[enron,science]",)) -> Rows:
         method: max(abs(new_best[method][data] - value) for data, value in best.items())
         for method, best in old_best.items()
     }
-    yield "Method", f"At {RELEASE}, s", "Now, s", "Times faster", "Largest change in best AP"
+    yield "Method", f"At {RELEASED}, s", "Now, s", "Times faster", "Largest change in best AP"
     for method in sorted(old, key=old.__getitem__, reverse=True):
         yield row(method, old[method], new[method], changes[method])
     yield row("All fits", sum(old.values()), sum(new.values()), max(changes.values()))

@@ -3,24 +3,12 @@
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 from functools import partial
 from pathlib import Path
 
 from accessmfs.experiment.exchange import EXPORT_NAME
-from scripts.benchmarks.measure import Rows, best_times
-
-RELEASED = "712bdab"
-_ROOT = Path(__file__).resolve().parents[2]
-
-
-def _checkout(folder: Path) -> Path:
-    archive = folder / "released.tar"
-    subprocess.run(["git", "archive", "-o", str(archive), RELEASED], cwd=_ROOT, check=True)
-    with tarfile.open(archive) as files:
-        files.extractall(folder / "released", filter="data")
-    return folder / "released"
+from scripts.benchmarks.measure import CHECKOUT, RELEASED, Rows, best_times, released_code
 
 
 def _command(code: Path, name: str, *settings: str) -> None:
@@ -35,10 +23,10 @@ def report() -> Rows:
     yield "From", f"{RELEASED}, s", "its figures", "now, s", "figures", "times faster"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        released, store = _checkout(folder), folder / "store"
+        released, store = released_code(folder), folder / "store"
         export = released / "results" / EXPORT_NAME
         _command(released, "sweep", f"import_from={export}", f"out={store}")
-        runs = {folder / "before": released, folder / "now": _ROOT}
+        runs = {folder / "before": released, folder / "now": CHECKOUT}
         for source, results in (("the export", export), ("a store", store)):
             works = (
                 partial(_command, code, "report", f"results={results}", f"out={out}")

@@ -16,9 +16,9 @@ def costs() -> Rows:
     case = real_case("science")
     fits = [partial(getattr(selectors, name)(WANTED).fit, case.X, case.visible) for name in NAMES]
     unit, *times = best_times(case.fit, *fits, repeats=3)
-    yield "Method", "A fit, ms", "Access-MFS fits", "Target"
-    yield "Access-MFS", f"{1e3 * unit:.0f}", "1.00", ""
+    yield "Method", "A fit, ms", "Access-MFS fits"
+    yield "Access-MFS", f"{1e3 * unit:.0f}", "1.00"
     for name, time in zip(NAMES, times, strict=True):
-        yield name, f"{1e3 * time:.0f}", f"{time / unit:.2f}", "at most 5"
+        yield name, f"{1e3 * time:.0f}", f"{time / unit:.2f}"
     median = float(np.median(times))
-    yield "Median of the nine", f"{1e3 * median:.0f}", f"{median / unit:.2f}", "at most 1"
+    yield "Median of the nine", f"{1e3 * median:.0f}", f"{median / unit:.2f}"

@@ -1,0 +1,59 @@
+"""Forward and Distilled, and the whole answer of accessmfs-select."""
+
+from dataclasses import replace
+from functools import partial
+
+from threadpoolctl import threadpool_limits
+
+from accessmfs import AccessMFS, load_dataset, select
+from accessmfs.selectors import Distilled, ForwardSelection
+from scripts.benchmarks.measure import (
+    Case,
+    Rows,
+    best_times,
+    in_new_process,
+    peak_mib,
+    real_case,
+    seconds,
+)
+from scripts.benchmarks.scale import generated
+
+KEPT = 150
+_ROWS = (5000, 20_000, 80_000)
+
+
+def _fit(selector: type, case: Case) -> None:
+    selector(KEPT).fit(case.X, case.visible)
+
+
+def _wide(selector: type) -> tuple[float, float]:
+    with threadpool_limits(1):
+        return seconds(partial(_fit, selector, generated(10_000, 30_000, 20, 0.003))), peak_mib()
+
+
+def costs() -> Rows:
+    science, tall = real_case("science"), [generated(n, 750, 40, 0.08) for n in _ROWS]
+    growth = (f"{n // _ROWS[0]} x the rows" for n in _ROWS[1:])
+    yield "Method", "Science, ms", "Access-MFS fits", *growth, "10,000 x 30,000, s", "Its peak, MiB"
+    for selector in (ForwardSelection, Distilled):
+        unit, own = best_times(science.fit, partial(_fit, selector, science))
+        first, *later = best_times(*(partial(_fit, selector, case) for case in tall), repeats=2)
+        wide, peak = in_new_process(_wide, selector)
+        figures = f"{1e3 * own:.0f}", f"{own / unit:.2f}", *(f"{t / first:.1f}" for t in later)
+        yield selector.__name__, *figures, f"{wide:.1f}", f"{peak:.0f}"
+
+
+def answers() -> Rows:
+    """On Enron with n_features=auto, against one fit of 150 features on one thread."""
+    case = real_case("enron")
+    data = replace(load_dataset("enron"), Y=case.visible)
+    yield "Method", "A fit, s", "One worker, s", "In fits", "Two workers, s", "In fits"
+    for name, selector in (
+        ("distilled", Distilled),
+        ("access_mfs", AccessMFS),
+        ("forward", ForwardSelection),
+    ):
+        whole = partial(select, data, method=name, n_features="auto")
+        (unit,) = best_times(partial(_fit, selector, case))
+        times = best_times(partial(whole, workers=1), partial(whole, workers=2), repeats=2)
+        yield name, f"{unit:.2f}", *(f"{value:.1f}" for t in times for value in (t, t / unit))
