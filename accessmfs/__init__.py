@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from accessmfs.answers.selecting import select
     from accessmfs.data.dataset import Dataset
     from accessmfs.data.loading import load_dataset
     from accessmfs.errors import InputError
@@ -30,6 +31,7 @@ __all__ = [
     "evaluate",
     "load_dataset",
     "run",
+    "select",
     "sweep",
     "write_report",
 ]
@@ -45,6 +47,7 @@ _MODULES = {
     "evaluate": "evaluation.metrics",
     "load_dataset": "data.loading",
     "run": "experiment.run",
+    "select": "answers.selecting",
     "sweep": "experiment.sweep",
     "write_report": "report.writing",
 }

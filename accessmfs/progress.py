@@ -21,7 +21,7 @@ class Progress:
     def advance(self, label: str = "") -> None:
         self._done += 1
         now = time.monotonic()
-        if now - self._last_line >= _LOG_INTERVAL:
+        if now - self._last_line >= _LOG_INTERVAL and self._done < self._total:
             self._last_line = now
             left = (now - self._started) / self._done * max(0, self._total - self._done)
             counts = f"{self._done:,} of {self._total:,} {self._unit}s"

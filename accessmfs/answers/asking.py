@@ -133,7 +133,7 @@ class Question:
 
     def _validation(self, deal: dealing.Deal, shown: Progress, tasks: int) -> Validation:
         sample = Dataset(self.data.X[deal.rows], self.data.Y[deal.rows], [], [])
-        crew = Crew((sample, self.protocol, deal), self.workers, shown, tasks)
+        crew = Crew((sample, self.protocol, deal), self.method, self.workers, shown, tasks)
         return Validation(crew, deal, sample.Y, self.method)
 
     def _judged(

@@ -1,16 +1,18 @@
 """Running folds and resamples, here or on every core. The results are the same either way."""
 
-import os
 import time
 import uuid
 import warnings
 from collections.abc import Sequence
+from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
 import joblib
 
 from accessmfs.answers.held_back import HeldBack
-from accessmfs.experiment.worker import start_local_worker
+from accessmfs.errors import note
+from accessmfs.experiment.pool import in_workers
+from accessmfs.experiment.study import Method
 from accessmfs.numerics.memo import Memo
 from accessmfs.numerics.threads import own_threads
 from accessmfs.progress import Progress
@@ -34,7 +36,10 @@ def _in_worker(token: str, inputs: tuple, task: Task) -> Any:
 class Crew:
     """With `workers=None`, it starts a worker on each core once that seems worth the wait."""
 
-    def __init__(self, inputs: tuple, workers: int | None, shown: Progress, tasks: int) -> None:
+    def __init__(
+        self, inputs: tuple, method: Method, workers: int | None, shown: Progress, tasks: int
+    ) -> None:
+        self._method = method
         self._inputs, self._token, self._held = inputs, uuid.uuid4().hex, Memo(capacity=1)
         self._workers, self._shown, self._left = workers or joblib.cpu_count(), shown, tasks
         self._is_parallel = workers is not None and workers > 1
@@ -51,22 +56,18 @@ class Crew:
                 is_long = sum(later) / len(later) * self._left > _WORTH_WORKERS
                 self._is_parallel = is_long and self._workers > 1
         if waiting := tasks[len(results) :]:
-            with joblib.parallel_config("loky", inner_max_num_threads=1):
-                finished = joblib.Parallel(
-                    self._workers,
-                    return_as="generator",
-                    batch_size=1,
-                    max_nbytes=None,
-                    initializer=start_local_worker,
-                    initargs=(os.getpid(),),
-                )(joblib.delayed(_in_worker)(self._token, self._inputs, task) for task in waiting)
-            with warnings.catch_warnings():
-                warnings.filterwarnings(
-                    "ignore", module="joblib"
-                )  # on workers replaced or cut short
-                for result in finished:
-                    results.append(result)
-                    self._finished(label)
+            calls = (joblib.delayed(_in_worker)(self._token, self._inputs, t) for t in waiting)
+            options = {"return_as": "generator", "max_nbytes": None}  # writable copies
+            try:
+                with warnings.catch_warnings():
+                    warnings.filterwarnings("ignore", module="joblib")  # on workers replaced
+                    for result in in_workers(calls, self._workers, [self._method], **options):
+                        results.append(result)
+                        self._finished(label)
+            except BrokenProcessPool:
+                note("a worker died, perhaps for lack of memory; going on without workers.")
+                self._workers, self._is_parallel = 1, False
+                results += self.run(tasks[len(results) :], label)
         return results
 
     def _finished(self, label: str) -> None:

@@ -100,13 +100,14 @@ class HeldBack:
         return score, self._group_losses(model, X, self._Y[split.held_out], groups)
 
     def _group_losses(self, model: Any, X: Matrix, Y: Array, groups: Array) -> Array:
-        """The rise in a regression's summed error, averaged over every possible shuffle.
+        """The rise in a regression's summed error over every possible shuffle, and its variance.
 
         If a group adds u to the estimates and the residuals are r, it is 2 u'(r + u) with u
         centred. That is 0 on average for a useless group, however many features it has.
         """
         weights, W = (Y >= 0) * self._weights, model.weights_
-        residuals = (Y - model.shares_ - model.estimates(X)) * weights
+        misses = Y - model.shares_ - model.estimates(X)
+        residuals = misses * weights
         means = np.asarray(X.mean(axis=0)).ravel()
         cross = X.T @ residuals - np.outer(means, residuals.sum(axis=0))
         losses = np.bincount(groups, np.einsum("ij,ij->i", W, cross))
@@ -117,7 +118,8 @@ class HeldBack:
             members = np.flatnonzero(groups == group)
             added = X[:, members] @ W[members] - means[members] @ W[members]
             own[group] = np.sum(added**2 * weights)
-        return 2 * (losses + own)
+        noise = np.max(np.sum(misses * residuals, axis=0) / np.maximum((Y >= 0).sum(axis=0), 1))
+        return np.array([2 * (losses + own), 4 * noise * np.maximum(own, 0)])
 
     def explained(self, fold: int, kept: Array, classifier: str, asked: Array) -> Explained:
         """`kept` is this fold's own selection. Those of them in `asked` are shuffled."""

@@ -24,8 +24,7 @@ from accessmfs.data.writers import files_written, is_replaceable, write_dataset
 from accessmfs.errors import InputError, check_choice, check_count
 from accessmfs.experiment.counts import count_of
 from accessmfs.experiment.request import Request
-from accessmfs.experiment.run import _method
-from accessmfs.experiment.study import STATUS_MEANINGS, Protocol
+from accessmfs.experiment.study import Protocol
 from accessmfs.folders import claimed_folder, writable_folder
 
 logger = logging.getLogger(__name__)
@@ -61,12 +60,10 @@ def answer(
     """`frames` holds the reading options that are DataFrames, which a config cannot."""
     config = request.config
     _check_options(config, source)
-    method, out = _method(request), config["out"]
+    method, out = request.chosen_method(), config["out"]
     with claimed_folder(out, "", FILES) if out else nullcontext() as folder:
         data, title = _read(source, request, frames or {})
-        logger.info(
-            "%s", f"{method.title}: {STATUS_MEANINGS[method.status]}. {method.caveat}".strip()
-        )
+        logger.info("%s", method.status_line)
         count, d = config["n_features"], data.X.shape[1]
         count = count if count in (None, AUTO) else count_of(count, d)
         if isinstance(count, int) and count > d:

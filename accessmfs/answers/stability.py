@@ -27,7 +27,8 @@ def nogueira(shares: Array, resamples: int) -> float:
 
 def near_copies(X: Matrix, kept: Array) -> dict[int, tuple[int, float]]:
     """For each near copy, the kept feature of higher rank that it follows, and the correlation."""
-    features, found = Features.varying(X), {}
+    features = Features.varying(X)
+    found: dict[int, tuple[int, float]] = {}
     place = np.full(X.shape[1], len(kept))
     place[kept] = np.arange(len(kept))
     kept = kept[np.isin(kept, features.columns)]

@@ -54,14 +54,15 @@ def column_groups(data: Dataset) -> tuple[Array, list[str]]:
     return groups, list(names)
 
 
-def columns(data: Dataset, losses: Array, kept: Array) -> pd.DataFrame:
-    groups, names = column_groups(data)
+def columns(data: Dataset, scores: Array, kept: Array) -> pd.DataFrame:
+    (groups, names), (losses, errors) = column_groups(data), scores
     order = np.argsort(-losses, kind="stable")
     return pd.DataFrame(
         {
             "rank": np.arange(1, len(order) + 1),
             "column": [names[group] for group in order],
             "score": losses[order],
+            "standard_error": errors[order],
             "features": np.bincount(groups)[order],
             "kept": np.bincount(groups[kept], minlength=len(names))[order],
         }

@@ -52,7 +52,7 @@ class Rivals(NamedTuple):
     random: dict[int, Score]  # by count, averaged over the draws
     luck: float  # the standard error in the skill of random features that comes from the draws
     forward: Score
-    group_losses: Array | None  # in skill
+    group_losses: Array | None  # in skill; a second row has their standard errors
 
 
 class Validation:
@@ -120,8 +120,13 @@ class Validation:
             random,
             float(luck),
             _joined([fold[count][1][classifier] for fold in picked]),
-            None if groups is None else sum(losses for _, losses in whole) / self.guessing.sum(),
+            None if groups is None else self._in_skill([losses for _, losses in whole]),
         )
+
+    def _in_skill(self, by_fold: list[Array]) -> Array:
+        losses, variances = np.sum(by_fold, axis=0)
+        # Each pair of rows meets in two folds, once on each side, which doubles the variance.
+        return np.array([losses, np.sqrt(2 * variances)]) / self.guessing.sum()
 
     def skill(self, score: Score) -> float:
         return skill(score.errors, self.guessing)

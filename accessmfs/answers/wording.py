@@ -88,8 +88,8 @@ def details(answers: Any) -> dict[str, str]:
     if len(copies := table[table.copy_of != ""]):
         pairs = [f"{row.feature} (of {row.copy_of})" for row in copies.itertuples()]
         found["copies"] = f"Near copies, which could stand in: {listing(pairs)}."
-    scores = answers.columns.score
-    useful = answers.columns[scores >= max(0.005, scores.max() / 10)]
+    scores, errors = answers.columns.score, answers.columns.standard_error
+    useful = answers.columns[(scores >= max(0.005, scores.max() / 10)) & (scores > 2 * errors)]
     if len(useful) and answers.verdict != checking.NOTHING:
         found["columns"] = f"The columns that matter most, taken whole: {listing(useful.column)}."
     predicted = labels[labels.top_feature != ""].sort_values(

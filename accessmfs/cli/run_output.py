@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from accessmfs import published
-from accessmfs.cli.terminal import format_points, format_score, format_table, status_line
+from accessmfs.cli.terminal import format_points, format_score, format_table
 from accessmfs.data.splits import held_out_count
 from accessmfs.data.synthetic import PLANTED_KINDS
 from accessmfs.evaluation.names import PAPER_METRICS
@@ -65,7 +65,7 @@ def summary(result: RunResult) -> str:
         )
     if data.labels == 1:
         lines.append("AP, RL and OE compare a row's labels, so one label leaves them empty.")
-    lines.append(status_line(method))
+    lines.append(method.status_line)
     if data.kind == "synthetic" and not method.keeps_all:
         lines += [_planted(result, count) for count in result._fits[0]]
     return "\n".join(lines)

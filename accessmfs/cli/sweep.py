@@ -9,7 +9,7 @@ from itertools import groupby
 
 from accessmfs.cli.config import parse_settings
 from accessmfs.cli.entry import FAILED
-from accessmfs.cli.terminal import format_points, format_score, format_table, status_line
+from accessmfs.cli.terminal import format_points, format_score, format_table
 from accessmfs.config.loading import as_yaml
 from accessmfs.evaluation.names import PAPER_METRICS, leading_metric
 from accessmfs.experiment.request import Request
@@ -49,7 +49,7 @@ def main(arguments: argparse.Namespace) -> int:
 def _print_plan(result: SweepResult, tuning: str) -> None:
     plan = result._plan_rows()
     rows = [[*names, f"{ratio:g}", f"{done:,}", f"{left:,}"] for *names, ratio, done, left in plan]
-    done, left = (sum(row[column] for row in plan) for column in (3, 4))
+    done, left = sum(row[3] for row in plan), sum(row[4] for row in plan)
     print(format_table(["dataset", "method", "ratio", "done", "left"], rows))
     print(f"\n{done + left:,} trials with tuning={tuning}: {done:,} done, {left:,} left.")
 
@@ -67,7 +67,7 @@ def _print_best(studies: Sequence[Study], best: Sequence[Best]) -> None:
     print(format_table(header, rows) + "\n")
     for tuning in studies[0].tunings:
         print(f"tuning={tuning}: {TUNING_MEANINGS[tuning]}.")
-    for line in dict.fromkeys(status_line(study.method) for study in studies):
+    for line in dict.fromkeys(study.method.status_line for study in studies):
         print(line)
     if any(study.data.kind == "synthetic" for study in studies):
         print("The synthetic data set is generated, and says nothing about real data.")

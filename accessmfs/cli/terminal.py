@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from accessmfs.experiment.study import STATUS_MEANINGS, Method, describe_point
+from accessmfs.experiment.study import describe_point
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -27,7 +27,3 @@ def format_points(points: dict[str, Any] | list[dict[str, Any]]) -> str:
         return describe_point(points)
     commonest = max(points, key=points.count)
     return f"{describe_point(commonest)} (chosen {points.count(commonest)} of {len(points)} times)"
-
-
-def status_line(method: Method) -> str:
-    return f"{method.title}: {STATUS_MEANINGS[method.status]}. {method.caveat}".strip()

@@ -86,7 +86,7 @@ def evaluate(Y_true: Any, scores: Any, *, sample_weight: Any = None) -> dict[str
     f1 = 2 * hits / np.where(claims > 0, claims, 1)
     return {
         "AP": precision,
-        "MaF": _share(f1.sum(), np.count_nonzero(cells)),
+        "MaF": _share(f1.sum(), int(np.count_nonzero(cells))),
         "RL": loss,
         "OE": error,
         "MiF": _share(2 * hits.sum(), claims.sum() or 1),

@@ -1,12 +1,10 @@
 """Where trials run: processes on this machine, or a Dask cluster."""
 
 import logging
-import os
-import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 import joblib
@@ -15,6 +13,7 @@ from accessmfs.data.sources import Source
 from accessmfs.errors import InputError
 from accessmfs.experiment import worker
 from accessmfs.experiment.cluster import Cluster
+from accessmfs.experiment.pool import in_workers
 from accessmfs.experiment.study import Job, Method, Outcome
 from accessmfs.numerics.memory import keep_freed_memory
 from accessmfs.numerics.threads import one_thread
@@ -29,41 +28,36 @@ def _numbered(number: int, job: Job, source: Source) -> tuple[int, Outcome]:
 
 
 def _in_pool(
-    jobs: Iterator[Job], source: Source, workers: int, setting: Any, running: dict[int, Job]
+    jobs: Iterator[Job],
+    source: Source,
+    workers: int,
+    methods: list[Method],
+    running: dict[int, Job],
 ) -> Finished:
     def calls() -> Iterator[Any]:
         for number, job in enumerate(jobs):
             running[number] = job
             yield joblib.delayed(_numbered)(number, job, source)
 
-    with joblib.parallel_config("loky", inner_max_num_threads=1):
-        finished = joblib.Parallel(
-            workers,
-            return_as="generator_unordered",
-            batch_size=1,
-            initializer=worker.start_local_worker,
-            initargs=(os.getpid(), setting),
-        )(calls())
-    try:
+    finished = in_workers(calls(), workers, methods, return_as="generator_unordered")
+    with closing(finished):
         for number, outcome in finished:
             yield running.pop(number), outcome
-    finally:
-        with warnings.catch_warnings():  # joblib remarks on tasks cut short by Ctrl-C
-            warnings.simplefilter("ignore")
-            finished.close()
 
 
-def _in_processes(jobs: Iterator[Job], source: Source, workers: int, setting: Any) -> Finished:
+def _in_processes(
+    jobs: Iterator[Job], source: Source, workers: int, methods: list[Method]
+) -> Finished:
     while True:
         running: dict[int, Job] = {}
         try:
-            yield from _in_pool(jobs, source, workers, setting, running)
+            yield from _in_pool(jobs, source, workers, methods, running)
             return
         except BrokenProcessPool:
             logger.warning("warning: a worker died; running its trials again, one at a time.")
         for job in list(running.values()):  # alone, a trial that kills its worker is found out
             try:
-                yield from _in_pool(iter([job]), source, workers, setting, {})
+                yield from _in_pool(iter([job]), source, workers, methods, {})
             except BrokenProcessPool:
                 yield job, Outcome(error=worker.KILLED)
 
@@ -73,12 +67,11 @@ def local_backend(workers: int | None, methods: Iterable[Method] = ()) -> Iterat
     count = workers or joblib.cpu_count()
     worker.compile_kernels()
     if count > 1:
-        users = sorted({(m.target, m.code_version) for m in methods if m.status == "user"})
-        setting = (os.getcwd(), list(sys.path), users)
+        listed = list(methods)
         with warnings.catch_warnings():
             # Between trials, the pool replaces a worker that has grown, as on larger data.
             warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-            yield lambda jobs, source: _in_processes(jobs, source, count, setting)
+            yield lambda jobs, source: _in_processes(jobs, source, count, listed)
         return
     keep_freed_memory()
     with one_thread():

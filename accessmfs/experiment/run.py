@@ -177,6 +177,3 @@ def _source(request: Request) -> Source:
         config["dataset"] = original | given
     check_dataset_keys(config["dataset"], original)
     return source_for(request, entry, config["dataset"])
-
-
-_method = Request.chosen_method

@@ -58,6 +58,10 @@ class Method:
         return self.version.endswith(PER_COUNT)
 
     @property
+    def status_line(self) -> str:
+        return f"{self.title}: {STATUS_MEANINGS[self.status]}. {self.caveat}".strip()
+
+    @property
     def code_version(self) -> str:
         return self.version.removesuffix(PER_COUNT).partition(_RERUN)[0]
 

@@ -14,9 +14,6 @@ from accessmfs.experiment.study import Job, Outcome
 from accessmfs.experiment.trial import Workbench
 from accessmfs.experiment.user_code import code_version
 from accessmfs.numerics.memo import Memo
-from accessmfs.numerics.memory import keep_freed_memory
-from accessmfs.numerics.threads import keep_to_one_thread
-from accessmfs.processes import follow_driver
 from accessmfs.selectors.access_mfs import AccessMFS
 
 KILLED = "its worker died while running it, perhaps for lack of memory"
@@ -51,13 +48,6 @@ def method_fault(target: str, version: str) -> str | None:
         cause = error.__cause__ or error
         return f"cannot import {target} ({type(cause).__name__}: {cause})"
     return None if is_same else f"has another version of {target} than the driver"
-
-
-def start_local_worker(driver: int, _setting: object) -> None:
-    """joblib starts new workers when `_setting` changes, so none goes on with an old import."""
-    follow_driver(driver)
-    keep_freed_memory()
-    keep_to_one_thread()
 
 
 def compile_kernels() -> None:

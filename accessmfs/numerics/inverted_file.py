@@ -9,6 +9,7 @@ count, so neither does the result.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import faiss
 import numpy as np
@@ -42,7 +43,7 @@ class InvertedFile:
         typical, far = np.quantile(np.abs(sample - self._middle).max(axis=1), [0.5, 0.99])
         self._unit = max(typical, far / 1000) or 1.0  # float16 ends at 65,504
         width, seed = round_up(points.shape[1], _LANES), int(rng.integers(2**30))
-        means = faiss.Kmeans(
+        means: Any = faiss.Kmeans(
             width, cells, niter=_TRAINING_PASSES, seed=seed, min_points_per_centroid=1
         )
         with _one_thread():
@@ -50,7 +51,7 @@ class InvertedFile:
         learned = means.centroids[:, : points.shape[1]].astype(np.float64)
         self.centroids = learned * self._unit + self._middle
         self._quantiser = means.index  # the index borrows it
-        self._index = faiss.IndexIVFScalarQuantizer(
+        self._index: Any = faiss.IndexIVFScalarQuantizer(
             self._quantiser, width, cells, faiss.ScalarQuantizer.QT_fp16
         )
         self._index.is_trained = True  # float16 has nothing to learn

@@ -51,7 +51,7 @@ VARIANTS = {
         label_weight=1.0,
         instance_softening=0.01,
         label_softening=EPS,
-        sparsity=lambda W, D: D @ row_squares(W),
+        sparsity=lambda W, D: float(D @ row_squares(W)),
         graph_terms=_released_graph_terms,
         has_settled=lambda previous, current, tol: current >= previous * math.exp(-0.01),
     ),

@@ -47,7 +47,7 @@ class Selector(SelectorMixin, BaseEstimator):
     # wholly unlabelled.
     uses_partial_labels: ClassVar[bool] = False
     _scale_free: ClassVar[bool] = False  # whether a column's units leave its score unchanged
-    n_features: int | None
+    n_features: int | None = None  # for a subclass whose constructor does not take it
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)

@@ -65,7 +65,9 @@ def test_the_seed_decides_and_the_thread_count_does_not():
 
     def search(seed, threads):
         with threadpool_limits(threads), own_threads():
-            return nearest_neighbours(points, K, approximation=Approximation(seed, recall=0.9)).indices
+            return nearest_neighbours(
+                points, K, approximation=Approximation(seed, recall=0.9)
+            ).indices
 
     assert_array_equal(search(0, 1), search(0, 2))
     assert not np.array_equal(search(0, 1), search(1, 1))

@@ -1,7 +1,4 @@
-import os
 import re
-import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -11,6 +8,7 @@ from accessmfs import write_report
 from accessmfs.cli.entry import main
 from accessmfs.errors import Note
 from accessmfs.experiment.store import STORE_NAME, Store
+from tests.support.browser import shown_on_a_phone
 from tests.support.commands import PLUGINS, SMALL, assert_one_clear_error, read_rows, write_table
 from tests.support.made_up import fill
 from tests.support.problems import make_problem
@@ -69,24 +67,9 @@ def test_figures_come_as_png_and_pdf(report):
         assert path.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_the_page_alone_shows_everything_in_a_browser(report, needs, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    needs(browser, "needs Chromium on the PATH")
-    shutil.copy(report / "index.html", tmp_path)
-    (tmp_path / "probe.html").write_text(
-        "<iframe src='index.html' width=400 onload='const page = this.contentDocument;"
-        "document.title = [page.title, page.scripts.length,"
-        " page.images.length > 2 && [...page.images].every(image => image.naturalWidth),"
-        " page.documentElement.scrollWidth <= 400].join(`|`);"
-        "document.body.append(page.body.innerText)'></iframe>"
-    )
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync allow-file-access-from-files dump-dom"
-    flags += " no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
-    command = [browser, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path}/own"]
-    shown = subprocess.run(
-        [*command, (tmp_path / "probe.html").as_uri()], capture_output=True, text=True, timeout=120
-    ).stdout
+def test_the_page_alone_shows_everything_in_a_browser(report, needs):
+    pictures = "page.images.length > 2 && [...page.images].every(image => image.naturalWidth)"
+    shown = shown_on_a_phone(report / "index.html", needs, pictures)
     assert "<title>Access-MFS against 3 other methods|0|true|true</title>" in shown
     assert "The paper's claims" not in shown
     assert TITLE.replace("<", "&lt;").replace(">", "&gt;") in shown

@@ -1,0 +1,89 @@
+"""What accessmfs-select says of its own ranking."""
+
+import numpy as np
+import pytest
+
+from accessmfs import Selector, select
+from accessmfs.answers import dealing
+from tests.support.commands import write_table
+from tests.support.planted import planted_table
+
+pytestmark = pytest.mark.filterwarnings("ignore::accessmfs.errors.Note")
+
+
+@pytest.fixture
+def table():
+    write_table("table.csv", *planted_table(0)[:2])
+    return "table.csv", "labels=-3", "n_features=3"
+
+
+def test_a_good_ranking_is_shown_beside_its_rivals(cli, table):
+    finished = cli("select", *table, "method=correlation")
+    rows = [line.split() for line in finished.err.splitlines() if line.startswith("  ")]
+    skills = {row[0]: int(row[-2].rstrip("%")) for row in rows}
+    assert list(skills) == ["Correlation", "all", "random", "Forward"]
+    assert skills["Correlation"] > skills["random"] + 25
+    assert "warning" not in finished.err
+
+
+def test_a_useless_ranking_gets_a_warning_and_a_better_command(cli):
+    X, Y, holders = planted_table(0)
+    drivers = sorted(set.union(*holders))
+    X *= 10
+    X[:, drivers] /= 100
+    write_table("table.csv", X, Y)
+    finished = cli(
+        "select", "table.csv", "labels=-3", "n_features=3", "method=variance", "scaling=none"
+    )
+    assert finished.status == 0
+    assert "no better than random" in finished.err.split("warning: ")[1]
+    assert "method=distilled n_features=auto" in finished.err
+
+
+def test_check_false_skips_it_and_changes_no_output(cli, table):
+    checked, unchecked = cli("select", *table), cli("select", *table, "check=false")
+    assert checked.out == unchecked.out
+    assert "Held-back" in checked.err and "Held-back" not in unchecked.err
+
+
+@pytest.mark.parametrize("labelled", [6, 18])
+def test_too_few_rows_to_tell(cli, labelled):
+    X, Y, _ = planted_table(0)
+    Y[labelled:] = -1
+    write_table("few.csv", X, Y)
+    finished = cli("select", "few.csv", "labels=-3", "n_features=3", "method=forward")
+    assert "too few rows to tell" in finished.err
+    assert len(finished.out.splitlines()) == 4
+
+
+def test_the_work_is_bounded_on_a_large_file(planted):
+    data, _ = planted(n=30_000, d=3)
+    deal = dealing.deal(data, dealing.CHECK, np.empty(0, int), seed=0)
+    assert (len(deal.rows), data.labelled[deal.rows].sum(), len(deal.folds)) == (6000, 2500, 2)
+
+
+def test_rows_that_chose_the_parameters_are_never_held_back(planted):
+    data, _ = planted()
+    deal = dealing.deal(data, dealing.ANSWERS, np.arange(50), seed=0)
+    held_back = np.concatenate([fold.held_out for fold in deal.folds])
+    assert sorted(held_back) == list(range(50, data.labelled.sum()))
+
+
+class Spy(Selector):
+    depends_on_n_features = False
+    seen = []
+
+    def __init__(self, n_features=None):
+        self.n_features = n_features
+
+    def score_features(self, X, Y):
+        Spy.seen.append(set(np.flatnonzero(Y[:, 0] >= 0)))
+        return -np.arange(X.shape[1], dtype=float)
+
+
+def test_no_held_back_label_reaches_the_selector(planted):
+    data, _ = planted()
+    select(data, method=Spy(), n_features=3, workers=1)
+    folds = dealing.deal(data, dealing.ANSWERS, np.empty(0, int), seed=0).folds
+    everyone = set(np.flatnonzero(data.labelled))
+    assert Spy.seen[:6] == [everyone, *(everyone - set(fold.held_out) for fold in folds)]
