@@ -13,12 +13,30 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_headings_find_them(page):
+    links = re.findall(r"\]\(([^)#]*\.md|)#([^)]+)\)", page.read_text(encoding="utf-8"))
+    for name, anchor in links:
+        text = (page.parent / name if name else page).read_text(encoding="utf-8")
+        headings = [re.sub(r"[^\w -]", "", line) for line in re.findall(r"(?m)^#+ (.*)", text)]
+        assert anchor in [heading.lower().replace(" ", "-") for heading in headings], name
+
+
 def test_the_python_example_runs(capsys):
     page = (ROOT / "docs/access-mfs.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
     scores, names = capsys.readouterr().out.splitlines()
     assert scores.startswith("{'AP': 0.")
     assert "informative" in names
+
+
+@pytest.mark.filterwarnings("ignore::accessmfs.errors.Note")
+@pytest.mark.parametrize("name", ["answers.md", "own-selectors.md"])
+def test_the_examples_on_customers_run(name, capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    page = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    assert "['calls', 'income', 'plan=plus', 'tenure']" in capsys.readouterr().out
 
 
 def test_ci_runs_the_readmes_test_command():

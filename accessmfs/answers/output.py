@@ -61,6 +61,7 @@ def _page(answers: Any, data: Dataset, title: str, method: Method) -> str:
         kept=list(answers.stability[answers.stability.kept].itertuples()),
         heat_labels=list(answers.labels.iloc[mapped].itertuples()),
         heat_rows=answers.importance.iloc[:, [0, *(j + 1 for j in mapped)]].to_numpy().tolist(),
+        sure=wording.BEYOND_CHANCE,
         files=FILES[:-1],
         folds=dealing.FOLDS,
         resamples=dealing.RESAMPLES,

@@ -9,6 +9,8 @@ from accessmfs.answers.result import Answers
 from accessmfs.answers.stability import STABLE, UNSTABLE
 from accessmfs.experiment.study import Method
 
+BEYOND_CHANCE = 2  # standard errors of a column's score
+
 
 def listing(names: Sequence[str], most: int = 5) -> str:
     names = list(names)
@@ -89,7 +91,8 @@ def details(answers: Any) -> dict[str, str]:
         pairs = [f"{row.feature} (of {row.copy_of})" for row in copies.itertuples()]
         found["copies"] = f"Near copies, which could stand in: {listing(pairs)}."
     scores, errors = answers.columns.score, answers.columns.standard_error
-    useful = answers.columns[(scores >= max(0.005, scores.max() / 10)) & (scores > 2 * errors)]
+    is_sure = scores > BEYOND_CHANCE * errors
+    useful = answers.columns[is_sure & (scores >= max(0.005, scores.max() / 10))]
     if len(useful) and answers.verdict != checking.NOTHING:
         found["columns"] = f"The columns that matter most, taken whole: {listing(useful.column)}."
     predicted = labels[labels.top_feature != ""].sort_values(
