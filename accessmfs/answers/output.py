@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from accessmfs import __version__
 from accessmfs.answers import checking, dealing, wording
@@ -15,6 +14,7 @@ from accessmfs.config.loading import as_yaml
 from accessmfs.data.dataset import Dataset
 from accessmfs.experiment.study import STATUS_MEANINGS, Method
 from accessmfs.files import write_csv, write_text
+from accessmfs.pages import page_templates
 
 FILES = (*(f"{name}.csv" for name in TABLES), "config.yaml", "index.html")
 _PLOT = {"left": 44, "right": 428, "top": 14, "bottom": 216}  # within a 440 x 260 drawing
@@ -38,13 +38,7 @@ def write_answers(
 
 
 def _page(answers: Any, data: Dataset, title: str, method: Method) -> str:
-    environment = Environment(
-        loader=PackageLoader("accessmfs.answers", "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = page_templates("accessmfs.answers")
     environment.filters["percent"] = wording.percent
     best_first = answers.labels.sort_values("skill", ascending=False, kind="stable").index
     mapped = sorted(best_first[:_MOST_LABELS])

@@ -5,11 +5,10 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from accessmfs import published
 from accessmfs.evaluation.names import PAPER_METRICS, direction
 from accessmfs.experiment.study import STATUS_MEANINGS
+from accessmfs.pages import page_templates
 from accessmfs.report import against_random, claims, opening, statistics, tables
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.curve_figures import AXES
@@ -51,13 +50,7 @@ def page(analysis: Analysis, pictures: Sequence[Picture], folder: Path) -> str:
         data = base64.b64encode(picture.path(folder).read_bytes())
         return f"data:image/png;base64,{data.decode()}"
 
-    environment = Environment(
-        loader=PackageLoader("accessmfs.report", "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = page_templates("accessmfs.report")
     environment.filters.update(
         embedded=embedded,
         score=_score,
