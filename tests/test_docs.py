@@ -31,12 +31,18 @@ def test_the_python_example_runs(capsys):
 
 
 @pytest.mark.filterwarnings("ignore::accessmfs.errors.Note")
-@pytest.mark.parametrize("name", ["answers.md", "own-selectors.md"])
-def test_the_examples_on_customers_run(name, capsys, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("answers.md", "Keep 4 of the 53 features: income, calls, plan=plus and tenure."),
+        ("own-selectors.md", "['calls', 'income', 'plan=plus', 'tenure']"),
+    ],
+)
+def test_the_examples_on_customers_run(name, expected, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
     page = (ROOT / "docs" / name).read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
-    assert "['calls', 'income', 'plan=plus', 'tenure']" in capsys.readouterr().out
+    assert expected in capsys.readouterr().out
 
 
 def test_ci_runs_the_readmes_test_command():
