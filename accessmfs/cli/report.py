@@ -24,7 +24,8 @@ def main(arguments: argparse.Namespace) -> int:
     for tuning, (measured, total) in report._cells.items():
         print(f"Tables 2-5, {tuning} tuning: {measured} of {total} cells measured.")
     own = report.scores.method[report.scores.status == "user"].tolist()
-    if own and report.focus not in own and config["focus"] is None:
-        logger.info("For a report about your own method, add focus=%s", own[0])
+    if (others := [name for name in own if name != report.focus]) and config["focus"] is None:
+        which = "another of your methods" if report.focus in own else "your own method"
+        logger.info("For a report about %s, add focus=%s", which, others[0])
     logger.info("Wrote the tables, %d figures and %s", report._figures, report.page)
     return 0

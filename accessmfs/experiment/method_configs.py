@@ -56,12 +56,23 @@ def _arguments_of(selector: Any) -> dict[str, Any]:
     return arguments
 
 
+def _differs(value: Any, rebuilt: Any) -> bool:
+    """Other objects are compared by type alone: a constructor may make a new one each time."""
+    if type(value) is not type(rebuilt):
+        return True
+    if isinstance(value, dict):
+        return value.keys() != rebuilt.keys() or any(_differs(value[k], rebuilt[k]) for k in value)
+    if isinstance(value, list | tuple):
+        return len(value) != len(rebuilt) or any(map(_differs, value, rebuilt))
+    return is_scalar(value) and repr(value) != repr(rebuilt)
+
+
 def _refuse_other_settings(selector: Any, rebuilt: Mapping[str, Any]) -> None:
     for name, value in getattr(selector, "__dict__", {}).items():
-        is_setting = name == name.strip("_") and name not in SET_BY_THE_EXPERIMENT
-        if is_setting and (
-            name not in rebuilt or (is_scalar(value) and repr(value) != repr(rebuilt[name]))
-        ):
+        is_setting = not name.endswith("_") and name not in SET_BY_THE_EXPERIMENT
+        if name.startswith("_"):  # fitting and scikit-learn keep their own state in these
+            is_setting &= not hasattr(selector, "scores_") and (name in rebuilt or is_scalar(value))
+        if is_setting and (name not in rebuilt or _differs(value, rebuilt[name])):
             raise InputError(
                 f"{type(selector).__name__}.{name} would be lost, since each trial builds a new "
                 "selector from the constructor's arguments. Make it an argument that is stored "

@@ -82,6 +82,11 @@ class Results:
             stage.seconds[where] = np.array(columns[3], float)
         return stage
 
+    def failures(self) -> list[tuple[dict[str, Any], str]]:
+        """The grid point and the error of each trial that failed."""
+        failed = (row for row in self.rows if row[5] and not row[6])
+        return [(self.study.points[row[0]], row[5]) for row in failed]
+
     def choose(self, tuning: str, metric: str) -> Choice | None:
         """None unless every repeat has a score: a mean never stands on fewer."""
         values = self.test.scores[:, :, METRICS.index(metric)]

@@ -1,7 +1,9 @@
 """Running one trial: hide labels, rank features, train a classifier, score it."""
 
 import time
+import traceback
 import warnings
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.scaling import scale
 from accessmfs.data.splits import Split, derive_seed, draw_split, hide_quarter
-from accessmfs.errors import InputError
+from accessmfs.errors import InputError, note
 from accessmfs.evaluation.classifiers import label_scores
 from accessmfs.evaluation.metrics import evaluate
 from accessmfs.evaluation.names import METRICS
@@ -32,6 +34,16 @@ class Fit(NamedTuple):
     rounds: int | None
     seconds: float
     ranked: int  # a greedy selector stops early, and the rest of `order` is not its ranking
+
+
+def _place(error: Exception, method: Method) -> str:
+    """The last line of a user's own module that the error passed through."""
+    places = [
+        f" ({Path(frame.f_code.co_filename).name}, line {line})"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if method.target.startswith(f"{frame.f_globals.get('__name__')}.")
+    ]
+    return places[-1] if places and method.status == "user" else ""
 
 
 class Workbench:
@@ -72,6 +84,9 @@ class Workbench:
             raise InputError(f"{method.target} must set scores_, one for each feature, in fit.")
         d = self.features.source.shape[1]
         scores = checked_scores(selector, np.asarray(selector.scores_, np.float64), d)
+        varying = scores[self.features.columns]
+        if len(varying) > (count or 1) and (varying == varying[0]).all() and not method.keeps_all:
+            note(f"{method.title} gave every feature the same score, so the first ones are kept.")
         order = (
             selector.order_
             if hasattr(selector, "order_")
@@ -107,7 +122,7 @@ class Workbench:
             try:
                 self._run(job, outcome)
             except Exception as error:
-                outcome.error = f"{type(error).__name__}: {error}"
+                outcome.error = f"{type(error).__name__}: {error}{_place(error, job.study.method)}"
         outcome.notes = sorted({str(warning.message) for warning in caught})
         return outcome
 

@@ -8,7 +8,7 @@ from accessmfs.report import against_random, statistics, tables
 from accessmfs.report.claims import verdicts
 from accessmfs.report.curves import Curves
 from accessmfs.report.findings import TUNINGS, Findings
-from accessmfs.report.leaderboard import design_caveat, leaderboard, leading_block
+from accessmfs.report.leaderboard import design_caveat, design_sets, leaderboard, leading_block
 from accessmfs.report.scope import listing
 from accessmfs.report.statistics import Block
 
@@ -51,6 +51,14 @@ class Analysis:
                 f"The curves of {listing(earlier)} are from an earlier sweep, whose best setting "
                 "or number of repeats may differ from the tables'."
             )
+
+    @property
+    def design_remark(self) -> str:
+        """What follows "this project's own" in a legend."""
+        if not (self.leading and self.design_caveat):
+            return ""
+        is_all = len(design_sets(self.findings, self.leading)) == len(self.leading.datasets)
+        return f", designed on {'these' if is_all else 'some of these'} sets"
 
     def _left_out(self) -> Iterator[str]:
         """One note for each different gap in the statistics."""

@@ -55,7 +55,7 @@ def _leaderboard(analysis: Analysis, block: Block) -> Picture:
     findings, entries = analysis.findings, analysis.leaderboard
     methods, means = [e.method for e in entries], [e.means[block.metric] for e in entries]
     seconds = np.maximum([entry.total_seconds for entry in entries], _QUICKEST)
-    remark = ", designed on these sets" if analysis.design_caveat else ""
+    remark = analysis.design_remark
     key = _kinds(findings, methods, remark)
     rows = Rows.of_methods(findings, methods, key)
     split = rows.left + 0.62 * (rows.right - rows.left)

@@ -10,9 +10,9 @@ from accessmfs import published
 from accessmfs.evaluation.names import METRICS
 from accessmfs.experiment.results import Results
 from accessmfs.experiment.store import Store
-from accessmfs.experiment.study import Method
+from accessmfs.experiment.study import Method, describe_point
 from accessmfs.numerics.arrays import Array
-from accessmfs.report.scope import ACCESS, Request, Scope
+from accessmfs.report.scope import ACCESS, Request, Scope, counted, listing
 
 TUNINGS = ("oracle", "validation")
 KINDS = {
@@ -64,6 +64,7 @@ class Findings:
         self.untuned = {study.method.name for study in studies if study.tuning == "none"}
         if titles := ", ".join(sorted(self.method[name].title for name in self.untuned)):
             self.notes.append(f"Run with tuning=none, so not tuned in any table: {titles}.")
+        self.notes += filter(None, map(self._failures, self.methods))
         self.tunings = self._measured_tunings()
         is_access = self.focus == ACCESS and self.kind[ACCESS] == "paper"
         self.papers_data = [
@@ -81,6 +82,23 @@ class Findings:
                 f"The published figures are for ratio {published.RATIO} and "
                 f"{published.N_FEATURES} features, and these results are not."
             )
+
+    def _failures(self, method: str) -> str:
+        failed = [
+            (dataset, point, error)
+            for dataset in self.datasets
+            if (results := self.results.get((method, dataset)))
+            for point, error in results.failures()
+        ]
+        if not failed:
+            return ""
+        datasets = listing(dict.fromkeys(self.data[name].title for name, _, _ in failed))
+        _, point, error = failed[0]
+        return (
+            f"{counted(len(failed), 'trial')} of {self.title(method)} failed, on {datasets}, and a "
+            f"cell needs its whole grid. The first{f', at {describe_point(point)}' * bool(point)}: "
+            f"{error}"
+        )
 
     def _measured_tunings(self) -> tuple[str, ...]:
         """Those under which some grid has been searched, the one without test labels first."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.findings import Findings
-from accessmfs.report.scope import listing
+from accessmfs.report.scope import listing, settings
 from accessmfs.report.statistics import Block, Duel
 from accessmfs.report.tables import DATASET_COLUMNS, ResultTable, dataset_rows
 
@@ -44,6 +44,11 @@ def _coverage(findings: Findings, block: Block) -> str:
     return f"{block.metric}, {findings.heading(block.tuning, block.methods)}: over {titles}."
 
 
+def _setting_and_notes(findings: Findings) -> list[str]:
+    """A table travels without its page."""
+    return [f"At {settings(findings.studies.values())}.", *findings.notes]
+
+
 def _scores(findings: Findings, table: ResultTable) -> str:
     def score(method: str, column: tuple[str, str]) -> str:
         if not (cell := table.cells[method][column]):
@@ -73,6 +78,7 @@ def _scores(findings: Findings, table: ResultTable) -> str:
         "Measured by accessmfs: the mean and standard deviation over splits, the best in bold.",
         _DAGGER,
         *(f"Ranks by {_coverage(findings, block)}" for block in table.blocks.values() if block),
+        *_setting_and_notes(findings),
     ]
     return _tabular(remarks, head, rows)
 
@@ -104,6 +110,7 @@ def _significance(analysis: Analysis) -> str:
         "Wins, ties and losses over data sets, and p of Wilcoxon's signed-rank test with Holm's",
         f"correction, in bold if below 0.05. {_DAGGER}",
         *(_coverage(findings, block) for block in analysis.shown_blocks),
+        *_setting_and_notes(findings),
     ]
     return _tabular(remarks, head, *bodies)
 

@@ -64,13 +64,19 @@ def leaderboard(findings: Findings, block: Block) -> list[Entry]:
     return sorted(entries, key=lambda entry: -(entry.means[block.metric] or 0))
 
 
+def design_sets(findings: Findings, block: Block) -> list[str]:
+    shown = (findings.data[name] for name in block.datasets)
+    return [data.title for data in shown if data.kind == "published"]
+
+
 def design_caveat(findings: Findings, block: Block) -> str:
     """Our own selectors have an advantage on the paper's data that no other method has."""
     ours = [findings.title(name) for name in block.methods if findings.kind[name] == "original"]
-    if not ours or all(findings.data[name].kind != "published" for name in block.datasets):
+    if not ours or not (known := design_sets(findings, block)):
         return ""
+    where = "these sets" if len(known) == len(block.datasets) else listing(known)
     are, were, them = ("is", "was", "it") if len(ours) == 1 else ("are", "were", "them")
     return (
         f"{listing(ours)} {are} this project's own, and {were} designed on the paper's data sets. "
-        f"Results on these sets flatter {them}."
+        f"Results on {where} flatter {them}."
     )

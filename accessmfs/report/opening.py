@@ -62,7 +62,11 @@ def _standing(analysis: Analysis) -> list[str]:
     findings, block = analysis.findings, analysis.leading
     own = findings.title(findings.focus)
     if not block or findings.focus not in block.methods:
-        return [f"{own} has no finished results to compare yet.", "Run its sweep to the end."]
+        has_failed = any(
+            r.failures() for key, r in findings.results.items() if key[0] == findings.focus
+        )
+        advice = "Some of its trials failed." if has_failed else "Run its sweep to the end."
+        return [f"{own} has no finished results to compare yet.", advice]
     means = {name: statistics.rounded(mean) or 0 for name, mean in block.overall_means.items()}
     mean = means.pop(findings.focus)
     is_tuned = findings.heading(block.tuning, block.methods) != "untuned"

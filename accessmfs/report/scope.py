@@ -20,6 +20,7 @@ class Request(NamedTuple):
     focus: str | None = None
     methods: Sequence[str] | None = None
     datasets: Sequence[str] | None = None
+    swept: Sequence[Study] = ()  # of the sweep that was handed over; its setting is the default
 
 
 def listing(names: Iterable[str]) -> str:
@@ -56,13 +57,15 @@ class Scope:
         if absent := [name for name in (*focus, *methods) if name not in present]:
             raise InputError(
                 f"{absent[0]} has no results on the data, protocol and setting of this report. "
-                f"Stored: {_settings(s for s in stored if s.method.name == absent[0])}."
+                f"Stored: {settings(s for s in stored if s.method.name == absent[0])}."
             )
         self.methods = _ordered(present, methods or _METHOD_ORDER)
         self.datasets = _ordered({name for _, name in self.studies}, datasets or published.DATASETS)
         self.focus = focus[0] if focus else self._default_focus()
         self._note_other_settings(asked, datasets)
+        self._note_choice_of_setting(request)
         self._note_older_versions(asked)
+        self._note_unequal_repeats()
 
     def _comparable(self, studies: list[Study]) -> list[Study]:
         """For each data set, the studies that share the latest one's data and protocol."""
@@ -78,16 +81,15 @@ class Scope:
         return kept
 
     def _at_one_setting(self, request: Request, focus: list[str]) -> list[Study]:
-        studies = [
-            study
-            for study in self.every_setting
-            if request.ratio in (None, study.ratio) and _has_count(study, request.n_features)
-        ]
+        studies = [study for study in self.every_setting if _is_at(study, request)]
         if not studies:
-            stored = _settings(self.every_setting) or "none for those methods and data sets"
+            stored = settings(self.every_setting) or "none for those methods and data sets"
             raise InputError(f"there are no results at that setting. Stored: {stored}.")
 
+        swept = set(map(_setting, request.swept))
+
         def deciding(candidates: list[Study]) -> list[Study]:
+            candidates = [study for study in candidates if _setting(study) in swept] or candidates
             return [study for study in candidates if study.method.name in focus] or candidates
 
         ratio = _usual([study.ratio for study in deciding(studies)], published.RATIO)
@@ -123,6 +125,36 @@ class Scope:
                 ". ratio= and n_features= choose another setting."
             )
 
+    def _note_choice_of_setting(self, request: Request) -> None:
+        shown = set(map(_setting, self.studies.values()))
+        others = [
+            study
+            for study in self.every_setting
+            if (study.method.name, study.data.name) in self.studies
+            and _setting(study) not in shown
+            and _is_at(study, request)
+        ]
+        if others:
+            self.notes.append(
+                f"The tables are at {settings(self.studies.values())}. Also stored: "
+                f"{settings(others)}. ratio= and n_features= choose among them."
+            )
+
+    def _note_unequal_repeats(self) -> None:
+        most = {
+            name: max(study.repeats for study in self.studies.values() if study.data.name == name)
+            for name in self.datasets
+        }
+        fewer = [study for study in self.studies.values() if study.repeats < most[study.data.name]]
+        if fewer:
+            methods = listing(dict.fromkeys(study.method.name for study in fewer))
+            datasets = dict.fromkeys(study.data.name for study in fewer)
+            self.notes.append(
+                f"On {listing(datasets)}, the means of {methods} are over fewer splits than other "
+                "methods', so ranks and tests compare unlike things. Sweep them with "
+                f"repeats={max(most[name] for name in datasets)}."
+            )
+
     def _note_older_versions(self, asked: list[Study]) -> None:
         latest = {study.method.name: (study.method.target, study.method.version) for study in asked}
         older: dict[str, list[str]] = {}
@@ -131,7 +163,7 @@ class Scope:
                 older.setdefault(method, []).append(dataset)
         self.notes += [
             f"The results of {method} on {listing(datasets)} are from an earlier version of it "
-            "than its latest sweep used. Sweep them again to bring them up to date."
+            "than its latest sweep used. Sweep them at this setting to bring them up to date."
             for method, datasets in older.items()
         ]
 
@@ -152,11 +184,17 @@ def _named(kind: str, given: Sequence[str] | None, stored: set[str]) -> list[str
     return list(dict.fromkeys(names))
 
 
-def _has_count(study: Study, count: int | str | None) -> bool:
-    return count is None or count_of(count, study.data.features) == study.n_features
+def _setting(study: Study) -> tuple[str, float, int]:
+    return study.data.name, study.ratio, study.n_features
 
 
-def _settings(studies: Iterable[Study]) -> str:
+def _is_at(study: Study, request: Request) -> bool:
+    count = request.n_features
+    has_count = count is None or count_of(count, study.data.features) == study.n_features
+    return has_count and request.ratio in (None, study.ratio)
+
+
+def settings(studies: Iterable[Study]) -> str:
     datasets: dict[tuple[float, int], dict[str, None]] = {}
     for study in studies:
         datasets.setdefault((study.ratio, study.n_features), {})[study.data.name] = None

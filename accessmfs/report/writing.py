@@ -15,6 +15,7 @@ from accessmfs.errors import InputError, Note, check_number
 from accessmfs.evaluation.names import PAPER_METRICS
 from accessmfs.experiment.exchange import EXPORT_NAME, import_trials
 from accessmfs.experiment.store import STORE_NAME, Store
+from accessmfs.experiment.sweep import SweepResult
 from accessmfs.files import write_csv, write_text
 from accessmfs.folders import refuse_to_replace, writable_folder
 from accessmfs.progress import progress
@@ -82,12 +83,14 @@ def write_report(
 ) -> Report:
     """Write the tables, figures and page of a sweep's stored trials, as accessmfs-report does.
 
-    `results` is a sweep's folder, an exported file, or what `sweep` returned. Nothing is fitted.
-    Whatever the report leaves out is named in a warning, and on the page.
+    `results` is a sweep's folder, an exported file, or what `sweep` returned, whose ratio and
+    feature counts are then the default. Nothing is fitted. Whatever the report leaves out is named
+    in a warning, and on the page.
     """
     if ratio is not None:
         check_number("ratio", ratio, positive=True, below=1)
-    request = Request(ratio, n_features, focus, _names(methods), _names(datasets))
+    swept = results._studies if isinstance(results, SweepResult) else []
+    request = Request(ratio, n_features, focus, _names(methods), _names(datasets), swept)
     path = _trials_file(results)
     folder = writable_folder(Path(out or path.parent))
     if not _holds_a_report(folder):

@@ -145,10 +145,38 @@ def test_partly_known_labels_and_robust_scaling():
     assert found.trials.AP.between(0.3, 1).tolist() == [True, True]
 
 
-def changed_after_it_was_built():
-    selector = Wrapper(model=Ridge())
-    selector.threshold = 3
+class Divided(Selector):
+    def __init__(self, n_features=None, by=1, **more):
+        self.n_features, self.by, self.more, self._sign = n_features, by, more, 1
+
+    def score_features(self, X, Y):
+        return np.arange(X.shape[1]) * self._sign * int(1 / self.by)
+
+
+def changed_after_it_was_built(selector, **changes):
+    vars(selector).update(changes)
     return selector
+
+
+def test_a_report_on_a_sweeps_result_is_at_that_sweeps_count():
+    for share in ("10%", "30%"):
+        found = accessmfs.sweep(datasets=in_memory(), methods="chi2", n_features=share, **QUICK)
+    with pytest.warns(Note, match="Also stored"):
+        scores = accessmfs.write_report(found).scores
+    assert set(scores.n_features) == set(found.best.n_features) == {7}
+
+
+@pytest.mark.filterwarnings("ignore::accessmfs.errors.Note")
+def test_a_failing_grid_point_is_named_with_its_line():
+    found = accessmfs.sweep(methods=[(Divided(), {"by": [0, 1]})], tuning="oracle", **TINY)
+    cause = r"2 trials of Divided failed.* at by=0: ZeroDivisionError.* \(test_python.py, line \d+"
+    with pytest.warns(Note, match=cause):
+        assert accessmfs.write_report(found).summary.endswith("Some of its trials failed.")
+
+
+def test_a_ranking_of_nothing_but_ties_gets_a_note():
+    with pytest.warns(Note, match="Divided gave every feature the same score"):
+        accessmfs.sweep(methods=[Divided(by=2)], **TINY)
 
 
 @pytest.mark.parametrize(
@@ -158,7 +186,9 @@ def changed_after_it_was_built():
         ({"methods": [3]}, "a method is a name, or a selector"),
         ({"methods": [Correlation(), Correlation()]}, "two methods are named Correlation"),
         ({"methods": [(AccessMFS(), {"lamb": [1]})]}, 'Did you mean "lam"?'),
-        ({"methods": [changed_after_it_was_built()]}, "Wrapper.threshold would be lost"),
+        ({"methods": [changed_after_it_was_built(Divided(), cut=3)]}, "Divided.cut would be lost"),
+        ({"methods": [changed_after_it_was_built(Divided(), _sign=-1)]}, "_sign would be lost"),
+        ({"methods": [Divided(sign=-1)]}, "Divided.more would be lost"),
         ({"datasets": [pd.DataFrame()]}, "makes a Dataset from a data frame"),
         ({"datasets": [in_memory(), in_memory()]}, "two data sets are named mine"),
         ({"datasets": Dataset(np.ones((3, 2)), np.eye(4), ["a", "b"], [])}, "4 rows of labels"),

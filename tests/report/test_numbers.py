@@ -1,3 +1,4 @@
+import re
 from itertools import product
 from pathlib import Path
 
@@ -151,5 +152,7 @@ def test_an_untuned_table_is_never_headed_as_tuned():
     write_tables(made_up(lucky_point, ["access_mfs", "mine"]), Path())
     write_tables(made_up(lambda **_: 0.5, ["access_mfs", "mine"], tuning="none"), Path())
     assert [path.name for path in Path().glob("scores_AP*")] == ["scores_AP_untuned.tex"]
-    assert [path.name for path in Path().glob("*.tex") if " tuning" in path.read_text()] == []
+    assert [
+        path.name for path in Path().glob("*.tex") if re.search(r" tuning\b(?!=)", path.read_text())
+    ] == []
     assert {row["tuning"] for row in read_rows("significance.csv")} == {"none"}

@@ -2,6 +2,7 @@ import pytest
 
 from accessmfs.errors import InputError
 from accessmfs.experiment.store import Store
+from accessmfs.report.latex import latex_tables
 from tests.support.made_up import analysed, fill
 
 
@@ -101,3 +102,32 @@ def test_a_later_sweep_hides_no_stored_curve_point(store, later):
     assert {5, 10, 20} <= set(curves.by_features["access_mfs", "a"])
     assert list(analysed(store).curves.by_ratio["access_mfs", "a"]) == [0.2, 0.4]
     assert bool(curves.earlier) == ("curve_ratios" not in later)
+
+
+def test_the_other_stored_settings_are_named_and_the_tables_say_theirs(store):
+    for count in (10, 30):
+        fill(store, level(0.5), ["smile", "leda"], n_features=count)
+    found = analysed(store)
+    assert (
+        "at ratio=0.4 n_features=10 on a, b. Also stored: ratio=0.4 n_features=30" in found.notes[0]
+    )
+    assert "% At ratio=0.4 n\\_features=10 on a, b." in latex_tables(found)["scores_AP_untuned"]
+    assert analysed(store, n_features=30).notes == []
+
+
+def test_means_over_fewer_splits_are_named_in_the_tables_too(store):
+    fill(store, level(0.5), ["smile"], repeats=5)
+    fill(store, level(0.5), ["leda"], "b")
+    found = analysed(store, datasets=["b"])
+    (note,) = found.notes
+    assert "On b, the means of leda are over fewer splits" in note and "repeats=5" in note
+    assert note in latex_tables(found)["significance"]
+
+
+def test_our_selectors_were_designed_on_the_papers_sets_alone(store):
+    fill(store, level(0.5), ["forward", "smile"], "a")
+    assert analysed(store).design_remark == ", designed on these sets"
+    fill(store, level(0.5), ["forward", "smile"], ["own"], kind="file")
+    found = analysed(store)
+    assert found.design_caveat.endswith("Results on a flatter it.")
+    assert found.design_remark == ", designed on some of these sets"
