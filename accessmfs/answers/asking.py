@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from accessmfs.answers import dealing, tables, wording
-from accessmfs.answers.checking import UNCLEAR, Check, check
+from accessmfs.answers.checking import NOTHING, UNCLEAR, Check, check
 from accessmfs.answers.classifying import as_input, trained
 from accessmfs.answers.crew import Crew
 from accessmfs.answers.held_back import HeldBack
@@ -70,6 +70,8 @@ class Question:
     def checked(self) -> Answers:
         """The ranking, and a quick check of it. A check that cannot be made loses no ranking."""
         answers = self.ranking()
+        if sameness := self._sameness():
+            return replace(answers, verdict=NOTHING, summary=f"Nothing beats random: {sameness}")
         if self._count == self._d:
             return answers
         if obstacle := self._obstacle():
@@ -87,6 +89,8 @@ class Question:
         return self._judged(answers, found, choice, deal)
 
     def answered(self) -> Answers:
+        if sameness := self._sameness():
+            raise InputError(sameness)
         if obstacle := self._obstacle():
             raise InputError(f"{obstacle} Give a number as n_features=, and leave out out=.")
         deal = dealing.deal(self.data, dealing.ANSWERS, self._spent, self.protocol.seed)
@@ -108,6 +112,12 @@ class Question:
             answers = self._explained(self._ranked(fit), fit, validation, by_fold, rivals, choice)
             answers = self._resampled(answers, fit, validation.crew, deal)
         return self._judged(answers, found, choice, deal)
+
+    def _sameness(self) -> str | None:
+        has_true, has_false = ((value == self.data.Y).any(axis=0) for value in (1, 0))
+        if len(self._labelled) < dealing.FEWEST_LABELLED or (has_true & has_false).any():
+            return None
+        return wording.no_contrast(has_false.any())
 
     def _obstacle(self) -> str | None:
         Y = self.data.Y[self._labelled]

@@ -59,5 +59,7 @@ def check(
         [(name, size, *validation.lead(own), own.AP) for name, size, own in rows],
         columns=["selection", "n_features", "skill", "standard_error", "AP"],
     )
+    table["classifier"] = choice[1]
+    table.loc[1, "classifier"] = rivals.all_features_classifier
     ahead = validation.lead(rivals.forward, score)
     return Check(verdict, table, len(Y), ahead.is_sure and ahead.size > _NOTABLE / 3)

@@ -88,16 +88,16 @@ class HeldBack:
 
     def everything(
         self, fold: int, classifier: str, groups: Array | None
-    ) -> tuple[Score, Array | None]:
-        """The score of all features; and, given their groups, what shuffling each group costs."""
+    ) -> tuple[dict[str, Score], Array | None]:
+        """All features' score by classifier; and, given their groups, what shuffling each costs.
+
+        The linear one is always tried, since noise among all features can ruin ML-kNN.
+        """
         split, columns = self._deal.folds[fold], np.arange(self._d)
-        model, X = self._trained(classifier, columns, split)
-        score = self._score(model, X, split)
-        if groups is None:
-            return score, None
-        if classifier != LINEAR:
-            model, X = self._trained(LINEAR, columns, split)
-        return score, self._group_losses(model, X, self._Y[split.held_out], groups)
+        models = {name: self._trained(name, columns, split) for name in {classifier, LINEAR}}
+        scores = {name: self._score(*models[name], split) for name in sorted(models)}
+        Y = self._Y[split.held_out]
+        return scores, None if groups is None else self._group_losses(*models[LINEAR], Y, groups)
 
     def _group_losses(self, model: Any, X: Matrix, Y: Array, groups: Array) -> Array:
         """The rise in a regression's summed error over every possible shuffle, and its variance.

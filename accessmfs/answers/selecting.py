@@ -21,7 +21,7 @@ from accessmfs.data.readers.options import OPTION_NAMES
 from accessmfs.data.readers.raw import is_standard_input, printable
 from accessmfs.data.scaling import SCALINGS
 from accessmfs.data.writers import files_written, is_replaceable, write_dataset
-from accessmfs.errors import InputError, check_choice, check_count
+from accessmfs.errors import InputError, check_choice, check_count, note
 from accessmfs.experiment.counts import count_of
 from accessmfs.experiment.request import Request
 from accessmfs.experiment.study import Protocol
@@ -35,7 +35,8 @@ def select(data: Any, *, config_dir: str | os.PathLike | None = None, **options:
 
     `data` is a path, a DataFrame or a Dataset. The keywords are the keys of accessmfs-select, and
     `method` is a name or a selector object. Every answer is worked out, unless `check=False`
-    asks for the ranking alone. Nothing is written without `out` or `reduced`.
+    asks for the ranking alone. Nothing is written without `out` or `reduced`. What was done to
+    the data on reading arrives as warnings.
 
         select("customers.csv", labels=-3, method="distilled", n_features="auto").ranking
     """
@@ -43,11 +44,15 @@ def select(data: Any, *, config_dir: str | os.PathLike | None = None, **options:
     if not isinstance(options.get("method", ""), str | Mapping):
         request.add_method(options.pop("method"))
     frames = {
-        key: options.pop(key) for key in ("labels", "test") if hasattr(options.get(key), "iloc")
+        key: options.pop(key) for key in ("labels", "test") if getattr(options.get(key), "ndim", 0)
     }
     settings: list[Setting] = list(settings_from(options))
     request.compose("select", settings)
-    return answer(data, request, wants_all=request.config["check"], frames=frames)
+    answers = answer(data, request, wants_all=request.config["check"], frames=frames)
+    is_one_frame = hasattr(data, "iloc") and not (request.config["test"] or "test" in frames)
+    if is_one_frame and answers.predictions is not None:
+        answers.predictions.index = data.index[answers.predictions.index]
+    return answers
 
 
 def answer(
@@ -57,7 +62,7 @@ def answer(
     wants_all: bool = False,
     frames: Mapping[str, Any] | None = None,
 ) -> Answers:
-    """`frames` holds the reading options that are DataFrames, which a config cannot."""
+    """`frames` holds the reading options that are DataFrames or arrays, which a config cannot."""
     config = request.config
     _check_options(config, source)
     method, out = request.chosen_method(), config["out"]
@@ -123,10 +128,11 @@ def _read(source: Any, request: Request, frames: Mapping[str, Any]) -> tuple[Dat
         raise InputError(f"give a path, a DataFrame or a Dataset, not a {type(source).__name__}.")
     (n, d), names, known = data.X.shape, data.label_names, int(data.labelled.sum())
     shown = ", ".join(names if len(names) <= 8 else [*names[:4], "...", *names[-2:]])
-    logger.info("%s", f"{title}: {n} rows, {d} features, {len(names)} labels ({shown}).")
+    labels = f"{len(names)} label{'s' * (len(names) != 1)}"
+    logger.info("%s", f"{title}: {n} rows, {d} features, {labels} ({shown}).")
     logger.info("%s", f"{known} rows are labelled, and {n - known} are unlabelled.")
     for text in data.notes:
-        logger.info("note: %s", text)
+        note(text)
     return data, title
 
 

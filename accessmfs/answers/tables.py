@@ -1,6 +1,6 @@
 """Each answer as a data frame."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from accessmfs.data.readers.table import unique_names
 from accessmfs.numerics.arrays import Array
 
 _FEWEST_TRUE = 5  # held-back rows, below which a label is not judged
+_LEAST_CHANCE = 1e-4
 
 
 def curve(validation: Validation, rivals: Rivals, choice: Choice) -> pd.DataFrame:
@@ -110,13 +111,32 @@ def labels(
     return pd.DataFrame(rows, columns=header)
 
 
+def _class_groups(data: Dataset) -> Iterator[Array]:
+    """The labels that come from one class column: just one of them is true in every known row."""
+    prefixes = [name.partition("=")[0] if "=" in name else "" for name in data.label_names]
+    groups = pd.factorize(np.array(prefixes, object))[0]
+    for members in (np.flatnonzero(groups == group) for group in np.unique(groups)):
+        Y = data.Y[:, members]
+        whole = Y[(Y >= 0).all(axis=1)]
+        if len(members) > 1 and len(whole) and (whole.sum(axis=1) == 1).all():
+            yield members
+
+
 def predictions(data: Dataset, rows: Array, chances: Array) -> pd.DataFrame:
     """A known cell keeps its value, and only a known cell has a probability of exactly 0 or 1."""
     known = data.Y[rows]
-    chances = np.where(known >= 0, known, np.clip(chances, 1e-4, 1 - 1e-4))
-    key, c = data.identifier, len(data.label_names)
+    chances = np.where(known >= 0, known, np.clip(chances, _LEAST_CHANCE, 1 - _LEAST_CHANCE))
+    is_true = chances >= 0.5
+    for members in _class_groups(data):
+        own, is_known = chances[:, members], known[:, members] >= 0
+        likeliest = np.arange(len(members)) == own.argmax(axis=1)[:, None]
+        is_true[:, members] = np.where(is_known, own == 1, likeliest)
+        left = 1 - np.sum(own * is_known, axis=1, keepdims=True)
+        shares = own * left / np.maximum(np.sum(own * ~is_known, axis=1, keepdims=True), 1e-12)
+        chances[:, members] = np.where(is_known, own, shares.clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE))
+    key = data.identifier
     derived = [f"{name}_probability" for name in data.label_names]
     *names, first = unique_names([*data.label_names, *derived, key.name if key else "row"], [])
     cells = {first: [key.values[row] for row in rows] if key else rows + 1}
-    cells |= {name: (chances[:, j] >= 0.5).astype(int) for j, name in enumerate(names[:c])}
-    return pd.DataFrame(cells | dict(zip(names[c:], chances.T, strict=True)))
+    cells |= dict(zip(names, [*is_true.T.astype(int), *chances.T], strict=True))
+    return pd.DataFrame(cells, index=rows)

@@ -49,6 +49,7 @@ def _joined(scores: Sequence[Score]) -> Score:
 
 class Rivals(NamedTuple):
     all_features: Score
+    all_features_classifier: str
     random: dict[int, Score]  # by count, averaged over the draws
     luck: float  # the standard error in the skill of random features that comes from the draws
     forward: Score
@@ -99,7 +100,7 @@ class Validation:
         return modest_choice(errors, self.guessing), by_fold, score
 
     def rivals(self, choice: Choice, groups: Array | None) -> Rivals:
-        """All, random and Forward's features, under the same classifier on the same rows."""
+        """All, random and Forward's features, on the same rows."""
         (count, classifier), folds = choice, self._folds
         draws = dict.fromkeys(self.kept, 1) | {count: -(-_DRAWS // len(folds))}
         forward = replace(resolve_method("forward"), grid={})
@@ -115,8 +116,11 @@ class Validation:
         random = {size: _joined([_mean(fold[size]) for fold in drawn]) for size in draws}
         spreads = [np.var([draw.errors.mean() for draw in fold[count]], ddof=1) for fold in drawn]
         luck = np.sqrt(np.mean(spreads) / (draws[count] * len(folds))) / self.guessing.mean()
+        tried = {name: _joined([scores[name] for scores, _ in whole]) for name in whole[0][0]}
+        better = max(tried, key=lambda name: self.skill(tried[name]))
         return Rivals(
-            _joined([score for score, _ in whole]),
+            tried[better],
+            better,
             random,
             float(luck),
             _joined([fold[count][1][classifier] for fold in picked]),

@@ -27,6 +27,13 @@ def not_checked(cause: str) -> str:
     return f"There are too few rows to tell whether this ranking is any good: {cause}"
 
 
+def no_contrast(has_false: bool) -> str:
+    advice = (
+        "" if has_false else " If a blank means that a label is absent, give empty_tags=absent."
+    )
+    return f"no label differs among the labelled rows, so no ranking can tell them apart.{advice}"
+
+
 def summary(answers: Answers, found: checking.Check, method: Method, is_auto: bool) -> str:
     """What to keep, how good it is, and how sure. The quick check has only the second."""
     quality = _quality(found, method, is_auto)
@@ -36,6 +43,8 @@ def summary(answers: Answers, found: checking.Check, method: Method, is_auto: bo
     if found.verdict in (checking.NOTHING, checking.NO_BETTER):
         return quality
     advice = f"Keep {count:,} of the {total:,} features: {listing(answers.kept)}."
+    if found.verdict == checking.ALL_KEPT:
+        return f"{advice} {quality}"
     return f"{advice} {quality} {_steadiness(answers)}"
 
 

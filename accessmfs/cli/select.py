@@ -5,6 +5,7 @@ import logging
 import re
 import sys
 from pathlib import Path
+from typing import Any
 
 from accessmfs.answers import checking, wording
 from accessmfs.answers.classifying import TITLES
@@ -50,10 +51,15 @@ def _is_path(word: str) -> bool:
         return False
 
 
+def _title(row: Any, answers: Answers) -> str:
+    other = f", by {TITLES[row.classifier]}" if row.classifier != answers.classifier else ""
+    return f"  {row.selection}{other}"
+
+
 def _say(answers: Answers) -> None:
     if answers.check is not None and answers.classifier:
         rows = [
-            [f"  {row.selection}", f"{row.n_features}", wording.percent(row.skill), f"{row.AP:.3f}"]
+            [_title(row, answers), f"{row.n_features}", wording.percent(row.skill), f"{row.AP:.3f}"]
             for row in answers.check.itertuples()
         ]
         header = [f"Held-back rows, {TITLES[answers.classifier]}:", "features", "skill", "AP"]

@@ -9,6 +9,7 @@ import pytest
 
 from accessmfs import InputError, Selector, load_dataset, select
 from accessmfs.answers.result import TABLES
+from accessmfs.errors import Note
 from accessmfs.selectors import ForwardSelection
 from tests.support.commands import EXAMPLES
 
@@ -165,3 +166,54 @@ def test_check_false_gives_the_ranking_alone():
 def test_mistakes(data, options, message):
     with pytest.raises(InputError, match=message):
         select(data, **options)
+
+
+def ages(n=300, seed=0):
+    rng = np.random.default_rng(seed)
+    return pd.DataFrame(rng.normal(size=(n, 16)), columns=["age", *(f"n{j}" for j in range(15))])
+
+
+def test_all_features_are_not_held_to_a_classifier_that_noise_ruins():
+    frame = ages().assign(y=lambda f: pd.cut(f.age, [-9, -0.5, 0.5, 9], labels=list("abc")))
+    answers = select(frame, labels="y", **QUICK)
+    kept_all = select(frame, labels="y", **QUICK | {"n_features": 16})
+    assert answers.check.classifier[:2].tolist() == ["mlknn", "linear"]
+    assert answers.check.skill[1] == pytest.approx(kept_all.check.skill[0])
+    assert "stable" not in kept_all.summary
+
+
+@pytest.mark.parametrize("columns", [["y"], ["y", "z"]])
+def test_a_row_gets_one_class_of_each_class_column(columns):
+    frame = ages()
+    for name in columns:
+        frame[name] = pd.qcut(frame.age + 2 * ages(seed=1).age, 4, list("abcd")).astype(object)
+        frame.loc[::3, name] = None
+    found = select(frame, labels=columns, **QUICK).predictions.to_numpy()[:, 1:]
+    classes, chances = found.reshape(100, 2, len(columns), 4).swapaxes(0, 1)
+    assert chances.max(axis=2).min() < 0.5
+    assert (classes == (chances == chances.max(axis=2, keepdims=True))).all()
+    assert chances.sum(axis=2) == pytest.approx(1, abs=1e-3)
+
+
+def test_predictions_have_a_frames_own_index_and_labels_may_be_an_array():
+    frame = ages().sort_values("n0")
+    y = np.where(frame.index % 3, frame.age > 0, np.nan)
+    found = select(frame, labels=y, **QUICK).predictions
+    assert sorted(found.index) == list(range(0, 300, 3))
+    assert (found.iloc[:, 1] == (frame.age[found.index] > 0)).mean() > 0.9
+
+
+def test_what_was_done_on_reading_is_a_warning():
+    frame = ages()
+    y = (frame.age > 0).rename("y")[::-1]
+    with pytest.warns(Note, match='joined on "index"'):
+        assert select(frame, labels=y, **QUICK).kept == ["age"]
+
+
+def test_a_label_that_is_only_ever_marked_names_the_way_out():
+    frame = ages().assign(y=lambda f: np.where(f.age > 0, "x", None))
+    with pytest.raises(InputError, match="give empty_tags=absent"):
+        select(frame, labels="y", **QUICK)
+    answers = select(frame, labels="y", **QUICK | {"n_features": 3})
+    assert (answers.verdict, "empty_tags" in answers.summary) == ("nothing beats random", True)
+    assert select(frame, labels="y", empty_tags="absent", **QUICK).kept == ["age"]

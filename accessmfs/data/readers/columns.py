@@ -92,7 +92,7 @@ def _usable_columns(
     first = table.column(usable[0])
     if usable[0] not in wanted and len(first) > MANY_LEVELS and np.all(first[1:] == first[:-1] + 1):
         name = table.names[usable[0]]
-        notes.append(f'"{name}" counts the rows; if it is an identifier, give drop="{name}".')
+        notes.append(f'"{name}" counts the rows; if it is an identifier, give key="{name}".')
     return usable, keys
 
 
