@@ -114,10 +114,10 @@ class Question:
         return self._judged(answers, found, choice, deal)
 
     def _sameness(self) -> str | None:
-        has_true, has_false = ((value == self.data.Y).any(axis=0) for value in (1, 0))
+        has_true, has_false = (np.equal(self.data.Y, value).any(axis=0) for value in (1, 0))
         if len(self._labelled) < dealing.FEWEST_LABELLED or (has_true & has_false).any():
             return None
-        return wording.no_contrast(has_false.any())
+        return wording.no_contrast(bool(has_false.any()))
 
     def _obstacle(self) -> str | None:
         Y = self.data.Y[self._labelled]
