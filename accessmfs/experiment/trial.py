@@ -18,6 +18,7 @@ from accessmfs.evaluation.names import METRICS
 from accessmfs.experiment.methods import build_selector
 from accessmfs.experiment.study import VALIDATION, Job, Method, Outcome, Protocol
 from accessmfs.numerics.arrays import Array
+from accessmfs.numerics.compiled import compiling_seconds
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.memo import Memo
 from accessmfs.numerics.threads import own_threads
@@ -77,9 +78,9 @@ class Workbench:
             lambda: Problem(self.features, split.visible_labels(self.Y), serves_grid=True),
         )
         selector = build_selector(method, params, count, seed)
-        started = time.perf_counter()
+        started = time.perf_counter() - compiling_seconds()
         getattr(type(selector), "fit_shared", fit_unshared)(selector, problem)
-        seconds = time.perf_counter() - started
+        seconds = max(time.perf_counter() - compiling_seconds() - started, 0.0)
         if not hasattr(selector, "scores_"):
             raise InputError(f"{method.target} must set scores_, one for each feature, in fit.")
         d = self.features.source.shape[1]

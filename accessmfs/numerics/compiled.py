@@ -43,4 +43,14 @@ class _CompileNotice(event.Listener):
         """Nothing to add: the next line of output shows that work has resumed."""
 
 
+class _CompileClock(event.TimingListener):
+    """Runs while any thread compiles a kernel, or loads one from the cache."""
+
+    def seconds(self) -> float:
+        return self.duration if self.done else 0.0
+
+
+_clock = _CompileClock()
+compiling_seconds = _clock.seconds  # in this process so far
 event.register("numba:compile", _CompileNotice())
+event.register("numba:compiler_lock", _clock)

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from sklearn.linear_model import Ridge
 
 import accessmfs
@@ -14,6 +16,10 @@ from accessmfs import AccessMFS, Dataset, InputError, Selector
 from accessmfs.data.writers import write_dataset
 from accessmfs.errors import Note
 from accessmfs.experiment.counts import count_of
+from accessmfs.experiment.methods import resolve_method
+from accessmfs.experiment.study import Protocol
+from accessmfs.experiment.trial import Workbench
+from accessmfs.numerics import compiled
 from accessmfs.selectors import Correlation
 from tests.support.commands import SMALL, assert_one_clear_error, read_rows, write_table
 from tests.support.problems import make_problem
@@ -200,3 +206,20 @@ def test_a_mistake_is_explained_before_any_work(options, message):
         accessmfs.sweep(**options)
     assert message in str(raised.value)
     assert not Path("outputs").exists()
+
+
+def test_compiling_is_no_part_of_a_fits_time(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr("accessmfs.experiment.trial.time.perf_counter", lambda: now[0])
+    monkeypatch.setattr(event, "timer", lambda: now[0])
+    monkeypatch.setattr(compiled._clock, "_duration", 0.0, raising=False)
+
+    def compile_and_fit(*_):
+        with global_compiler_lock:
+            now[0] += 30
+        now[0] += 2
+        return np.arange(24)
+
+    monkeypatch.setattr(Correlation, "_score", compile_and_fit)
+    bench, method = Workbench(in_memory(), Protocol()), resolve_method("correlation")
+    assert bench.fit(method, {}, bench.split(0.4, 0, "test"), 5, 0).seconds == 2
