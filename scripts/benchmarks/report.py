@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 from accessmfs.experiment.exchange import EXPORT_NAME
@@ -16,10 +17,14 @@ def _command(code: Path, name: str, *settings: str) -> None:
     program = f"from accessmfs.cli.entry import {name}; {name}()"
     environment = os.environ | {"PYTHONPATH": str(code)}
     arguments = [sys.executable, "-c", program, *settings]
-    subprocess.run(arguments, cwd=code, env=environment, check=True, capture_output=True)
+    done = subprocess.run(arguments, cwd=code, env=environment, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
 
 
 def report() -> Rows:
+    if find_spec("scikit_posthocs") is None:
+        sys.exit('The released report needs a package that ours does not: pip install ".[bench]"')
     yield "From", f"{RELEASED}, s", "its figures", "now, s", "figures", "times faster"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
