@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 from scipy.linalg import LinAlgWarning
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from accessmfs.numerics.arrays import Array, Sparse, aligned_zeros, csr_parts, plain
 from accessmfs.numerics.compiled import inline, kernel
@@ -12,6 +13,7 @@ from accessmfs.numerics.threads import for_each
 
 _ALL_LANES = 2**DOUBLES - 1
 _MAX_STEPS = 20_000
+_CACHED_ROWS = 2**18  # beyond this it pays to renumber the rows, so that neighbours lie close
 
 
 @inline
@@ -100,10 +102,14 @@ def solve_on_graph(
 ) -> Array:
     """Solve (scale L + diag(diagonal) + shifts[j] I - 11'/n) x_j = rhs_j for each column j.
 
-    The last term is present only with `subtract_mean`. Columns are solved eight at a time,
-    and each group stops as soon as it has converged.
+    The last term is present only with `subtract_mean`. Columns are solved in groups that fill a
+    vector register, and each group stops as soon as it has converged.
     """
     n, width = rhs.shape
+    if is_renumbered := n > _CACHED_ROWS:
+        order = reverse_cuthill_mckee(laplacian, symmetric_mode=True)
+        laplacian = laplacian[order][:, order]
+        diagonal, rhs, guess = diagonal[order], rhs[order], guess[order]
     padded_shifts = np.zeros(width + DOUBLES)
     if shifts is not None:
         padded_shifts[:width] = shifts
@@ -121,4 +127,4 @@ def solve_on_graph(
     if not all(converged):
         message = "conjugate gradients did not converge; the graph's weight is extremely large."
         warnings.warn(message, LinAlgWarning, stacklevel=2)
-    return solution
+    return solution[np.argsort(order)] if is_renumbered else solution

@@ -49,6 +49,7 @@ def adaptive_graph(
 def edge_laplacian(indices: Array, weights: Array) -> Sparse:
     """The Laplacian of (S + S') / 2, where row i of S has `weights[i]` at `indices[i]`."""
     half = edge_matrix(indices, weights / 2)
+    half.sort_indices()  # SciPy then adds by merging rows, and does not scatter over all n columns
     return laplacian(half + half.T)
 
 

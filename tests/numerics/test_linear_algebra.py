@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -53,12 +55,13 @@ def test_laplacian_of_the_symmetrised_edges(n, seed):
     assert_allclose(edge_laplacian(*edges).toarray(), np.diag(S.sum(axis=1)) - S, atol=1e-14)
 
 
-@given(st.integers(1, 19), st.sampled_from([0.001, 1, 100]), SEEDS)
-def test_shifted_graph_systems(width, scale, seed):
+@given(st.integers(1, 19), st.sampled_from([0.001, 1, 100]), st.booleans(), SEEDS)
+def test_shifted_graph_systems(width, scale, is_renumbered, seed):
     rng, n = np.random.RandomState(seed), 25
     L, diagonal = edge_laplacian(*random_edges(rng, n)), 1 + rng.rand(n)
     rhs, guess, shifts = rng.randn(n, width), rng.randn(n, width), rng.rand(width)
-    F = solve_on_graph(L, scale, diagonal, rhs, guess, shifts=shifts, subtract_mean=True)
+    with mock.patch("accessmfs.numerics.graph_solve._CACHED_ROWS", n - is_renumbered):
+        F = solve_on_graph(L, scale, diagonal, rhs, guess, shifts=shifts, subtract_mean=True)
     assert_allclose(scale * L @ F + (diagonal[:, None] + shifts) * F - F.mean(0), rhs, atol=1e-6)
 
 
