@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
+from typing import Literal
 from urllib.parse import quote
 
 import psutil
@@ -19,11 +20,12 @@ UNSUPPORTED = frozenset({errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENO
 
 def folder_lock(path: Path, busy: str) -> AbstractContextManager[None]:
     """Hold the lock file `path`, or raise InputError(busy) if a living process does."""
-    return _system_lock(path, busy) if _has_flock(path.parent) else _marker_lock(path, busy)
+    # Asked here, because each version of filelock does something else when flock is missing.
+    return _system_lock(path, busy) if supports(path.parent, "flock") else _marker_lock(path, busy)
 
 
-def _has_flock(folder: Path) -> bool:
-    """Asked here, because each version of filelock does something else when it is missing."""
+def supports(folder: Path, call: Literal["flock", "lockf"]) -> bool:
+    """Whether the folder's file system takes whole-file (flock) or byte-range (lockf) locks."""
     if sys.platform == "win32":
         return True
     import fcntl
@@ -31,7 +33,7 @@ def _has_flock(folder: Path) -> bool:
 
     try:
         with tempfile.TemporaryFile(dir=folder) as probe:
-            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            getattr(fcntl, call)(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:
         return error.errno not in UNSUPPORTED
     return True

@@ -7,12 +7,11 @@ journal. Older stores may still come with a log, and a writer that was killed ma
 
 import shutil
 import sqlite3
-import sys
 import tempfile
 from contextlib import closing, suppress
 from pathlib import Path, PurePath
 
-from accessmfs.locks import UNSUPPORTED
+from accessmfs.locks import supports
 
 _SIDE_FILES = ("-journal", "-wal")
 _COPY_ATTEMPTS = 5
@@ -34,16 +33,7 @@ def _connect(path: Path, options: str) -> sqlite3.Connection:
 
 def _has_locks(folder: Path) -> bool:
     """Whether the byte-range locks that SQLite takes work here."""
-    if sys.platform == "win32":
-        return True
-    import fcntl
-
-    try:
-        with tempfile.TemporaryFile(dir=folder) as probe:
-            fcntl.lockf(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        return error.errno not in UNSUPPORTED
-    return True
+    return supports(folder, "lockf")
 
 
 def _beside(path: Path, suffix: str) -> Path:
