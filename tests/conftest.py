@@ -1,4 +1,6 @@
+import gc
 import os
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +18,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Starting Python is most of what a test with processes costs. So only a test that asks for workers
+# gets them, and bytecode is cached, as it is for users.
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+gc.set_threshold(20_000)  # compiling kernels makes millions of objects
 
 # Resolved now, because tests change directory.
 DATA = Path(os.environ["ACCESSMFS_DATA"]).resolve() if os.environ.get("ACCESSMFS_DATA") else None

@@ -17,9 +17,8 @@ def blocks(language):
 
 
 @pytest.fixture(autouse=True)
-def checkout(isolated, monkeypatch):
+def checkout(isolated):
     shutil.copytree(EXAMPLES, "docs/examples")
-    monkeypatch.setattr("joblib.cpu_count", lambda **_: 1)  # starting workers would take longest
 
 
 def assert_has_table_and_test(folder, focus):
