@@ -130,8 +130,8 @@ def test_a_failing_trial_is_reported_kept_and_retried(cli):
     assert "failed: troublesome setting=2 (synthetic, ratio 0.4, repeat 0" in finished.err
     assert "INCOMPLETE" in finished.out
     errors = [row["error"] for row in read_rows("sweep/trials.csv")]
-    without_line = sorted(error.partition(", line ")[0] for error in errors)
-    assert without_line == [""] * 10 + ["RuntimeError: told to fail (troublesome.py"] * 2
+    errors = sorted(re.sub(r"line \d+", "line N", error) for error in errors)
+    assert errors == [""] * 10 + ["RuntimeError: told to fail (troublesome.py, line N)"] * 2
     assert best("sweep", metric="AP")["complete"] == "False"
     Path("fail-2").unlink()
     assert (cli("sweep", *COUNTED, "out=sweep").status, fits()) == (0, 14)
