@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from accessmfs.answers.selecting import select
+    from accessmfs.answers.select import select
     from accessmfs.data.dataset import Dataset
     from accessmfs.data.loading import load_dataset
     from accessmfs.errors import InputError
@@ -47,7 +47,7 @@ _MODULES = {
     "evaluate": "evaluation.metrics",
     "load_dataset": "data.loading",
     "run": "experiment.run",
-    "select": "answers.selecting",
+    "select": "answers.select",
     "sweep": "experiment.sweep",
     "write_report": "report.writing",
 }

@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from threadpoolctl import threadpool_limits
 
 from accessmfs.errors import Note
-from accessmfs.experiment.provenance import hardware
+from accessmfs.experiment.store.provenance import hardware
 from scripts.benchmarks import kernels, original, paper, report, scale, solver, standard, sweep
 
 SECTIONS = {

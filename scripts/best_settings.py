@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from accessmfs.experiment.best_settings import SHIPPED, settings_in
-from accessmfs.experiment.exchange import EXPORT_NAME, import_trials
-from accessmfs.experiment.store import Store
+from accessmfs.experiment.planning.best_settings import SHIPPED, settings_in
+from accessmfs.experiment.store.export import EXPORT_NAME, import_trials
+from accessmfs.experiment.store.trials import Store
 from accessmfs.files import write_text
 
 if __name__ == "__main__":

@@ -15,16 +15,16 @@ import numpy as np
 import pandas as pd
 
 from accessmfs import load_dataset
-from accessmfs.experiment.exchange import EXPORT_NAME, import_trials
-from accessmfs.experiment.methods import resolve_method
-from accessmfs.experiment.results import Results
-from accessmfs.experiment.store import Store
-from accessmfs.experiment.study import Job
-from accessmfs.experiment.trial import Workbench
+from accessmfs.experiment.execution.trial import TrialRunner
+from accessmfs.experiment.plugins.methods import resolve_method
+from accessmfs.experiment.store.export import EXPORT_NAME, import_trials
+from accessmfs.experiment.store.records import Job
+from accessmfs.experiment.store.results import Results
+from accessmfs.experiment.store.trials import Store
 from accessmfs.report.findings import Findings
 
 
-def _compared(results: Results, bench: Workbench, share: float, seed: int) -> Iterator[dict]:
+def _compared(results: Results, bench: TrialRunner, share: float, seed: int) -> Iterator[dict]:
     study, rng = results.study, np.random.default_rng(seed)
     today, count = resolve_method(study.method.name), study.n_features
     if today.version != study.method.version:
@@ -52,7 +52,7 @@ def main(methods: list[str]) -> None:
         for seed, (method, data) in enumerate(sorted(found, key=lambda key: key[::-1])):
             results = found[method, data]
             if data != loaded:
-                bench, loaded = Workbench(load_dataset(data), results.study.protocol), data
+                bench, loaded = TrialRunner(load_dataset(data), results.study.protocol), data
             if method in methods or not methods:
                 rows += _compared(results, bench, 0.1 if methods else 0.01, seed)
     frame = pd.DataFrame(rows)

@@ -20,9 +20,9 @@ from accessmfs.data.sources import usual_count
 from accessmfs.data.splits import Split
 from accessmfs.errors import Note
 from accessmfs.evaluation.classifiers import label_scores
-from accessmfs.experiment.methods import resolve_method
-from accessmfs.experiment.study import TEST, Protocol
-from accessmfs.experiment.trial import Workbench
+from accessmfs.experiment.execution.trial import TrialRunner
+from accessmfs.experiment.plugins.methods import resolve_method
+from accessmfs.experiment.store.records import TEST, Protocol
 
 RATIO, REPEATS = 0.4, 5
 OTHER_SETS = {
@@ -32,12 +32,12 @@ OTHER_SETS = {
 }
 
 
-def _splits(bench: Workbench) -> Iterator[tuple[Split, int]]:
+def _splits(bench: TrialRunner) -> Iterator[tuple[Split, int]]:
     for repeat in range(REPEATS):
         yield bench.split(RATIO, repeat, TEST), bench.seeds(RATIO, repeat)["selector"]
 
 
-def _kept(bench: Workbench, name: str, split: Split, seed: int) -> np.ndarray:
+def _kept(bench: TrialRunner, name: str, split: Split, seed: int) -> np.ndarray:
     method, count = resolve_method(name), usual_count(bench.features.source.shape[1])
     order = bench.fit(method, method.params, split, count, seed).order
     return order if method.keeps_all else order[:count]
@@ -45,14 +45,14 @@ def _kept(bench: Workbench, name: str, split: Split, seed: int) -> np.ndarray:
 
 def _seeing_only(data: Dataset, rows: np.ndarray, name: str, split: Split, seed: int) -> np.ndarray:
     """The selection made when the other rows are not there at all, even for scaling."""
-    bench = Workbench(Dataset(data.X[rows], data.Y[rows], [], []), Protocol())
+    bench = TrialRunner(Dataset(data.X[rows], data.Y[rows], [], []), Protocol())
     labelled = np.flatnonzero(np.isin(rows, split.labelled))
     return _kept(bench, name, Split(labelled, np.empty(0, int)), seed)
 
 
 def unlabelled(name: str) -> Iterator[dict[str, float]]:
     data = load_dataset(name)
-    bench = Workbench(data, Protocol())
+    bench = TrialRunner(data, Protocol())
 
     def linear(kept: np.ndarray, split: Split) -> float:
         X, (known, test) = bench.features.source[:, np.sort(kept)], split
@@ -78,7 +78,7 @@ def unlabelled(name: str) -> Iterator[dict[str, float]]:
 def other_sets(name: str) -> Iterator[dict[str, float]]:
     folder = Path(os.environ["ACCESSMFS_DATA"]).resolve().parent / "formats"
     test = folder / "birds-test.arff" if name == "birds" else None
-    bench = Workbench(load_dataset(folder / OTHER_SETS[name], test=test), Protocol())
+    bench = TrialRunner(load_dataset(folder / OTHER_SETS[name], test=test), Protocol())
     methods = ("distilled", "forward", "correlation", "access_mfs", "all_fea", "random")
     for split, seed in _splits(bench):
         yield {m: bench.score(_kept(bench, m, split, seed), split)["AP"] for m in methods}

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from accessmfs.data.outliers.robust_scaling import robustly_scaled
 from accessmfs.evaluation.linear import LinearClassifier
 from accessmfs.evaluation.mlknn import MLkNN
 from accessmfs.numerics.arrays import Matrix, to_csr
 from accessmfs.numerics.features import Features
-from accessmfs.selectors.original.own_scale import on_own_scale
 
 LINEAR, NEIGHBOURS = CLASSIFIERS = ("linear", "mlknn")
 TITLES = {LINEAR: "a linear classifier", NEIGHBOURS: "ML-kNN"}
@@ -23,7 +23,7 @@ def as_input(classifier: str, features: Features) -> Matrix:
     """ML-kNN takes the features as scaled. The linear one takes them free of units and skew."""
     if classifier == NEIGHBOURS or not features.d:
         return features.source
-    values = on_own_scale(features, straighten=True)
+    values = robustly_scaled(features, reduce_skew=True)
     squares = values.power(2) if sparse.issparse(values) else values**2
     spreads = np.sqrt(np.maximum(squares.mean(axis=0) - values.mean(axis=0) ** 2, 1e-12))
     # Half way to standardising: a rare word then counts for something, but not for everything.

@@ -9,24 +9,24 @@ from typing import Any
 
 import joblib
 
-from accessmfs.answers.held_back import HeldBack
+from accessmfs.answers.held_out import HeldOut
 from accessmfs.errors import note
-from accessmfs.experiment.pool import in_workers
-from accessmfs.experiment.study import Method
-from accessmfs.numerics.memo import Memo
-from accessmfs.numerics.threads import own_threads
+from accessmfs.experiment.store.records import Method
+from accessmfs.numerics.runtime.memo import Memo
+from accessmfs.numerics.runtime.threads import own_threads
+from accessmfs.parallel.processes import in_workers
 from accessmfs.progress import Progress
 
 _WORTH_WORKERS = 6.0  # seconds of work still to do; starting workers takes a third of that
 _in_this_worker = Memo(capacity=1)
 
-Task = tuple  # a method of HeldBack, then its arguments
+Task = tuple  # a method of HeldOut, then its arguments
 
 
 def _perform(held: Memo, token: str, inputs: tuple, task: Task) -> Any:
     with warnings.catch_warnings(), own_threads():
         warnings.simplefilter("ignore")  # the fit on all rows gives the same notes, and truer
-        return task[0](held(token, lambda: HeldBack(*inputs)), *task[1:])
+        return task[0](held(token, lambda: HeldOut(*inputs)), *task[1:])
 
 
 def _in_worker(token: str, inputs: tuple, task: Task) -> Any:

@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 
 from accessmfs import __version__
-from accessmfs.answers import checking, dealing, wording
+from accessmfs.answers import sampling, sentences
+from accessmfs.answers import verdict as checking
 from accessmfs.answers.classifying import TITLES
 from accessmfs.answers.result import TABLES, Answers
 from accessmfs.config.loading import as_yaml
 from accessmfs.data.dataset import Dataset
-from accessmfs.experiment.study import STATUS_MEANINGS, Method
+from accessmfs.experiment.store.records import STATUS_MEANINGS, Method
 from accessmfs.files import write_csv, write_text
 from accessmfs.pages import page_templates
 
@@ -39,12 +40,12 @@ def write_answers(
 
 def _page(answers: Any, data: Dataset, title: str, method: Method) -> str:
     environment = page_templates("accessmfs.answers")
-    environment.filters["percent"] = wording.percent
+    environment.filters["percent"] = sentences.percent
     best_first = answers.labels.sort_values("skill", ascending=False, kind="stable").index
     mapped = sorted(best_first[:_MOST_LABELS])
     return environment.get_template("page.html").render(
         answers=answers,
-        details=wording.details(answers),
+        details=sentences.details(answers),
         data=data,
         title=title,
         method=method,
@@ -55,10 +56,10 @@ def _page(answers: Any, data: Dataset, title: str, method: Method) -> str:
         kept=list(answers.stability[answers.stability.kept].itertuples()),
         heat_labels=list(answers.labels.iloc[mapped].itertuples()),
         heat_rows=answers.importance.iloc[:, [0, *(j + 1 for j in mapped)]].to_numpy().tolist(),
-        sure=wording.BEYOND_CHANCE,
+        sure=sentences.BEYOND_CHANCE,
         files=FILES[:-1],
-        folds=dealing.FOLDS,
-        resamples=dealing.RESAMPLES,
+        folds=sampling.FOLDS,
+        resamples=sampling.RESAMPLES,
         version=__version__,
     )
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import roc_auc_score
 
-from accessmfs.answers.held_back import Explained, squared_errors
+from accessmfs.answers.held_out import Explained, squared_errors
 from accessmfs.answers.skill import Choice, Lead, lead
 from accessmfs.answers.validation import Rivals, Validation
 from accessmfs.data.dataset import Dataset
-from accessmfs.data.readers.table import unique_names
+from accessmfs.data.formats.raw_table import unique_names
 from accessmfs.numerics.arrays import Array
 
 _FEWEST_TRUE = 5  # held-back rows, below which a label is not judged

@@ -8,9 +8,9 @@ import numpy as np
 from accessmfs.data.splits import derive_seed, hide_quarter
 from accessmfs.errors import InputError, note
 from accessmfs.evaluation.names import METRICS, leading_metric
-from accessmfs.experiment.results import preferred_point
-from accessmfs.experiment.study import Method, describe_point
-from accessmfs.experiment.trial import Workbench
+from accessmfs.experiment.execution.trial import TrialRunner
+from accessmfs.experiment.store.records import Method, describe_point
+from accessmfs.experiment.store.results import preferred_point
 from accessmfs.numerics.arrays import Array
 from accessmfs.progress import progress
 
@@ -25,7 +25,7 @@ class Tuned(NamedTuple):
 UNTUNED = Tuned({}, np.empty(0, int))
 
 
-def tune(bench: Workbench, method: Method, labelled: Array, count: int) -> Tuned:
+def tune(bench: TrialRunner, method: Method, labelled: Array, count: int) -> Tuned:
     """The grid point that scores best on a hidden quarter of the labelled rows."""
     if len(method.points) == 1:
         note(f"{method.title} has nothing to tune.")

@@ -8,8 +8,8 @@ import numpy as np
 
 from accessmfs.answers.classifying import CLASSIFIERS
 from accessmfs.answers.crew import Crew
-from accessmfs.answers.dealing import Deal
-from accessmfs.answers.held_back import HeldBack, Score, label_weights, squared_errors
+from accessmfs.answers.held_out import HeldOut, Score, label_weights, squared_errors
+from accessmfs.answers.sampling import Deal
 from accessmfs.answers.skill import (
     Choice,
     Lead,
@@ -20,8 +20,8 @@ from accessmfs.answers.skill import (
     unflattered_choices,
 )
 from accessmfs.evaluation.linear import label_shares
-from accessmfs.experiment.methods import resolve_method
-from accessmfs.experiment.study import Method
+from accessmfs.experiment.plugins.methods import resolve_method
+from accessmfs.experiment.store.records import Method
 from accessmfs.numerics.arrays import Array
 
 _RUNGS = (1, 2, 3, 4, 6, 8, 12, 16, 25, 35, 50, 70, 100, 150, 200, 300, 500)
@@ -69,7 +69,7 @@ class Validation:
         self._scores: dict[Choice, list[Score]] = {}
 
     def try_counts(self, counts: list[int]) -> None:
-        tasks = [(HeldBack.chosen, fold, self.method, counts, CLASSIFIERS) for fold in self._folds]
+        tasks = [(HeldOut.chosen, fold, self.method, counts, CLASSIFIERS) for fold in self._folds]
         found = self.crew.run(tasks, "ranking in each fold")
         for count in counts:
             self.kept[count] = [fold[count][0] for fold in found]
@@ -106,9 +106,9 @@ class Validation:
         forward = replace(resolve_method("forward"), grid={})
         found = self.crew.run(
             [
-                *((HeldBack.everything, fold, classifier, groups) for fold in folds),
-                *((HeldBack.random, fold, draws, classifier) for fold in folds),
-                *((HeldBack.chosen, fold, forward, [count], (classifier,)) for fold in folds),
+                *((HeldOut.everything, fold, classifier, groups) for fold in folds),
+                *((HeldOut.random, fold, draws, classifier) for fold in folds),
+                *((HeldOut.chosen, fold, forward, [count], (classifier,)) for fold in folds),
             ],
             "scoring rivals",
         )

@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from accessmfs.config.choices import choices
-from accessmfs.data.readers.options import ReadOptions
+from accessmfs.data.options import ReadOptions
 from accessmfs.files import CONFIG_DIR
 
 SUMMARIES = {

@@ -10,7 +10,7 @@ from accessmfs.cli.entry import FAILED
 from accessmfs.cli.run_output import save_convergence, summary
 from accessmfs.config.loading import as_yaml
 from accessmfs.data.sources import Source
-from accessmfs.experiment.request import Request
+from accessmfs.experiment.planning.request import Request
 from accessmfs.experiment.run import Run
 from accessmfs.folders import claimed_folder
 

@@ -10,7 +10,7 @@ from accessmfs.data.splits import held_out_count
 from accessmfs.data.synthetic import PLANTED_KINDS
 from accessmfs.evaluation.names import PAPER_METRICS
 from accessmfs.experiment.run_files import COMMITTED, RunResult, Scored, grouped, mean_and_spread
-from accessmfs.experiment.study import TUNING_MEANINGS, Study
+from accessmfs.experiment.store.records import TUNING_MEANINGS, Study
 
 _ROW_TITLES = {
     "none": "",

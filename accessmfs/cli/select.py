@@ -7,15 +7,16 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from accessmfs.answers import checking, wording
+from accessmfs.answers import sentences
+from accessmfs.answers import verdict as checking
 from accessmfs.answers.classifying import TITLES
 from accessmfs.answers.result import Answers
-from accessmfs.answers.selecting import answer
+from accessmfs.answers.select import answer
 from accessmfs.cli.config import parse_settings
 from accessmfs.cli.terminal import format_table
 from accessmfs.config.loading import as_yaml
 from accessmfs.errors import InputError
-from accessmfs.experiment.request import Request
+from accessmfs.experiment.planning.request import Request
 from accessmfs.files import write_rows
 
 logger = logging.getLogger(__name__)
@@ -59,7 +60,12 @@ def _title(row: Any, answers: Answers) -> str:
 def _say(answers: Answers) -> None:
     if answers.check is not None and answers.classifier:
         rows = [
-            [_title(row, answers), f"{row.n_features}", wording.percent(row.skill), f"{row.AP:.3f}"]
+            [
+                _title(row, answers),
+                f"{row.n_features}",
+                sentences.percent(row.skill),
+                f"{row.AP:.3f}",
+            ]
             for row in answers.check.itertuples()
         ]
         header = [f"Held-back rows, {TITLES[answers.classifier]}:", "features", "skill", "AP"]
@@ -69,5 +75,5 @@ def _say(answers: Answers) -> None:
         logger.warning("warning: %s", answers.summary)
     elif answers.summary:
         logger.info("%s", answers.summary)
-    for sentence in wording.details(answers).values() if answers.labels is not None else ():
+    for sentence in sentences.details(answers).values() if answers.labels is not None else ():
         logger.info("%s", sentence)

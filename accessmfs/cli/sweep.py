@@ -12,8 +12,8 @@ from accessmfs.cli.entry import FAILED
 from accessmfs.cli.terminal import format_points, format_score, format_table
 from accessmfs.config.loading import as_yaml
 from accessmfs.evaluation.names import PAPER_METRICS, leading_metric
-from accessmfs.experiment.request import Request
-from accessmfs.experiment.study import TUNING_MEANINGS, Study
+from accessmfs.experiment.planning.request import Request
+from accessmfs.experiment.store.records import TUNING_MEANINGS, Study
 from accessmfs.experiment.sweep import SweepResult, compose_sweep, exchange, run_sweep
 from accessmfs.experiment.sweep_files import Best
 

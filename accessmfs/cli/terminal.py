@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from accessmfs.experiment.study import describe_point
+from accessmfs.experiment.store.records import describe_point
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from omegaconf import MISSING
 
-from accessmfs.data.readers.options import ReadOptions
+from accessmfs.data.options import ReadOptions
 
 
 def _reading_keys(syntax: str) -> set[str]:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from omegaconf import OmegaConf
 
 from accessmfs.data.dataset import Dataset
-from accessmfs.data.readers.files import read_file
 from accessmfs.data.sources import Source
+from accessmfs.data.table.reading import read_file
 from accessmfs.errors import InputError, unknown
 from accessmfs.files import CONFIG_DIR
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from accessmfs.data.outliers import clipped
+from accessmfs.data.outliers.fences import clipped
 from accessmfs.numerics.arrays import Matrix, column_range, to_csr
 
 SCALINGS = ("minmax", "robust", "none")

@@ -19,10 +19,10 @@ from scipy import sparse
 from accessmfs import published
 from accessmfs.data.dataset import Dataset, content_checksum
 from accessmfs.data.download import file_sha256, locate
+from accessmfs.data.formats.raw import is_standard_input, printable
 from accessmfs.data.label_matrix import checked_labels
-from accessmfs.data.readers.files import input_files, read_file
-from accessmfs.data.readers.raw import is_standard_input, printable
 from accessmfs.data.synthetic import generate
+from accessmfs.data.table.reading import input_files, read_file
 from accessmfs.errors import InputError, check_choice
 from accessmfs.numerics.arrays import to_csr
 

@@ -11,7 +11,7 @@ from accessmfs.data.dataset import UNLABELLED
 from accessmfs.errors import check_choice
 from accessmfs.evaluation.mlknn import MLkNN
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
-from accessmfs.numerics.neighbours import SEARCHES, keyed_search
+from accessmfs.numerics.neighbours.search import SEARCHES, keyed_search
 
 
 class _OneLabel(ClassifierMixin, BaseEstimator):

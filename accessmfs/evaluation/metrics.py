@@ -8,7 +8,7 @@ from accessmfs.data.dataset import UNLABELLED
 from accessmfs.data.label_matrix import checked_cells, marked_unknown
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array, plain, to_dense
-from accessmfs.numerics.compiled import kernel
+from accessmfs.numerics.runtime.compiled import kernel
 
 
 @kernel

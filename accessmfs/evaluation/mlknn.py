@@ -13,14 +13,14 @@ from accessmfs.errors import InputError, Note, check_choice, check_count, check_
 from accessmfs.evaluation.metrics import evaluate
 from accessmfs.evaluation.names import leading_metric
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
-from accessmfs.numerics.neighbours import (
+from accessmfs.numerics.neighbours.search import (
     SEARCHES,
     Approximation,
     is_approximate,
     nearest_neighbours,
     note_if_automatic,
 )
-from accessmfs.numerics.threads import own_threads
+from accessmfs.numerics.runtime.threads import own_threads
 
 _SMALL_ENOUGH_FOR_DENSE = 512  # features
 

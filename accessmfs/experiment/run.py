@@ -13,21 +13,26 @@ from accessmfs.data.dataset import Dataset
 from accessmfs.data.sources import Source
 from accessmfs.errors import InputError, check_choice, check_count, note
 from accessmfs.evaluation.names import METRICS, leading_metric
-from accessmfs.experiment.backends import local_backend
-from accessmfs.experiment.best_settings import shipped_settings
-from accessmfs.experiment.counts import count_of, counts_within, too_narrow
-from accessmfs.experiment.jobs import tally
-from accessmfs.experiment.methods import keyed_for
-from accessmfs.experiment.options import check_dataset_keys, check_ratio, protocol_from, source_for
-from accessmfs.experiment.plan import check_study
-from accessmfs.experiment.request import Request
-from accessmfs.experiment.results import Results
+from accessmfs.experiment.execution.backends import local_backend
+from accessmfs.experiment.execution.running import run_plan
+from accessmfs.experiment.execution.trial import Fit, TrialRunner
+from accessmfs.experiment.planning.best_settings import shipped_settings
+from accessmfs.experiment.planning.counts import count_of, counts_within, too_narrow
+from accessmfs.experiment.planning.jobs import tally
+from accessmfs.experiment.planning.options import (
+    check_dataset_keys,
+    check_ratio,
+    protocol_from,
+    source_for,
+)
+from accessmfs.experiment.planning.plan import check_study
+from accessmfs.experiment.planning.request import Request
+from accessmfs.experiment.plugins.methods import keyed_for
 from accessmfs.experiment.run_files import COMMITTED, RunResult, Scored, marks_of_a_run
-from accessmfs.experiment.running import run_plan
-from accessmfs.experiment.store import Store
-from accessmfs.experiment.study import TEST, TUNINGS, Method, Study
+from accessmfs.experiment.store.records import TEST, TUNINGS, Method, Study
+from accessmfs.experiment.store.results import Results
+from accessmfs.experiment.store.trials import Store
 from accessmfs.experiment.sweep_files import write_summaries
-from accessmfs.experiment.trial import Fit, Workbench
 from accessmfs.folders import claimed_folder
 from accessmfs.progress import progress
 
@@ -92,7 +97,7 @@ class Run:
 
     def execute(self, folder: Path) -> RunResult:
         study = self.studies[0]
-        bench, committed = Workbench(self.source.dataset, study.protocol), self._committed_point()
+        bench, committed = TrialRunner(self.source.dataset, study.protocol), self._committed_point()
         result = RunResult(folder, self.source, study)
         with progress(study.repeats, "split") as shown:
             for repeat in range(study.repeats):
@@ -117,7 +122,7 @@ class Run:
             result._write(self.request.config | {"n_features": counts}, self.request.command)
         return result
 
-    def _fits(self, bench: Workbench, point: dict[str, Any], repeat: int) -> dict[int, Fit]:
+    def _fits(self, bench: TrialRunner, point: dict[str, Any], repeat: int) -> dict[int, Fit]:
         """By feature count. One ranking serves them all, unless it depends on the count."""
         ratio, method = self.studies[0].ratio, self.method
         split, seed = bench.split(ratio, repeat, TEST), bench.seeds(ratio, repeat)["selector"]
@@ -130,7 +135,7 @@ class Run:
         counts = [self.source.info.features] if method.keeps_all else self.counts
         return dict.fromkeys(counts, fit(max(self.counts)))
 
-    def _scored(self, bench: Workbench, fits: dict[int, Fit], repeat: int) -> list[Scored]:
+    def _scored(self, bench: TrialRunner, fits: dict[int, Fit], repeat: int) -> list[Scored]:
         split = bench.split(self.studies[0].ratio, repeat, TEST)
         return [Scored(n, repeat, bench.score(fit.order[:n], split)) for n, fit in fits.items()]
 

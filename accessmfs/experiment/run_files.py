@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from accessmfs.config.loading import as_yaml
-from accessmfs.data.readers.raw import printable
+from accessmfs.data.formats.raw import printable
 from accessmfs.data.sources import Source
 from accessmfs.evaluation.names import METRICS
-from accessmfs.experiment.provenance import provenance
-from accessmfs.experiment.results import spread
-from accessmfs.experiment.study import Study
+from accessmfs.experiment.execution.trial import Fit
+from accessmfs.experiment.store.provenance import provenance
+from accessmfs.experiment.store.records import Study
+from accessmfs.experiment.store.results import spread
 from accessmfs.experiment.sweep_files import frame
-from accessmfs.experiment.trial import Fit
 from accessmfs.files import write_csv, write_text
 
 if TYPE_CHECKING:

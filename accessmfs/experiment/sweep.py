@@ -11,19 +11,19 @@ from typing import TYPE_CHECKING, Any
 
 from accessmfs.config.choices import user_configs
 from accessmfs.config.loading import Setting, as_yaml, settings_from
-from accessmfs.data.readers.raw import printable
+from accessmfs.data.formats.raw import printable
 from accessmfs.errors import InputError, check_count, note
-from accessmfs.experiment import history
-from accessmfs.experiment.backends import dask_backend, local_backend
-from accessmfs.experiment.exchange import export_trials, import_trials
-from accessmfs.experiment.jobs import Tally, tally
-from accessmfs.experiment.plan import Plan, build_plan
-from accessmfs.experiment.provenance import provenance
-from accessmfs.experiment.request import Request, with_names
-from accessmfs.experiment.results import Results
-from accessmfs.experiment.running import run_plan
-from accessmfs.experiment.store import STORE_NAME, Store
-from accessmfs.experiment.study import Study
+from accessmfs.experiment.execution.backends import dask_backend, local_backend
+from accessmfs.experiment.execution.running import run_plan
+from accessmfs.experiment.planning.jobs import Tally, tally
+from accessmfs.experiment.planning.plan import Plan, build_plan
+from accessmfs.experiment.planning.request import Request, with_names
+from accessmfs.experiment.store import history
+from accessmfs.experiment.store.export import export_trials, import_trials
+from accessmfs.experiment.store.provenance import provenance
+from accessmfs.experiment.store.records import Study
+from accessmfs.experiment.store.results import Results
+from accessmfs.experiment.store.trials import STORE_NAME, Store
 from accessmfs.experiment.sweep_files import TRIAL_COLUMNS, Best, frame, trial_rows, write_summaries
 from accessmfs.files import write_text
 from accessmfs.folders import refuse_to_replace, writable_folder

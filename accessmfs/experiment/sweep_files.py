@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from accessmfs.evaluation.names import METRICS
-from accessmfs.experiment.results import Results
-from accessmfs.experiment.store import Store
-from accessmfs.experiment.study import VALIDATION, Study
+from accessmfs.experiment.store.records import VALIDATION, Study
+from accessmfs.experiment.store.results import Results
+from accessmfs.experiment.store.trials import Store
 from accessmfs.files import write_csv
 
 if TYPE_CHECKING:

@@ -15,13 +15,13 @@ from accessmfs.numerics.arrays import (
     column_range,
     to_dense,
 )
-from accessmfs.numerics.dense import mirror, subtract_outer
-from accessmfs.numerics.graphs import capped_neighbours, heat_graph, laplacian
-from accessmfs.numerics.memo import Memo
-from accessmfs.numerics.neighbours import Neighbours, nearest_neighbours
-from accessmfs.numerics.products import add_sandwich, sparse_times
-from accessmfs.numerics.tall_sandwich import tall_pieces, tall_sandwich
-from accessmfs.numerics.threads import for_each
+from accessmfs.numerics.graphs.similarity import capped_neighbours, heat_graph, laplacian
+from accessmfs.numerics.linalg.dense import mirror, subtract_outer
+from accessmfs.numerics.linalg.products import add_quadratic_form, sparse_times
+from accessmfs.numerics.linalg.tall_quadratic_form import tall_pieces, tall_quadratic_form
+from accessmfs.numerics.neighbours.search import Neighbours, nearest_neighbours
+from accessmfs.numerics.runtime.memo import Memo
+from accessmfs.numerics.runtime.threads import for_each
 
 _DENSE_BLOCK = 4096
 
@@ -94,14 +94,14 @@ class Features:
     def upper_graph_gram(self, L: Sparse, plus: Array | None = None) -> Array:
         """The upper triangle of X' L X + plus. L is symmetric; its zero row sums cancel origins."""
         if self.is_sparse and (pieces := tall_pieces(self.n, self.d)):
-            upper = tall_sandwich(self._stored, L, pieces)
+            upper = tall_quadratic_form(self._stored, L, pieces)
             return upper if plus is None else np.add(upper, plus, out=upper)
         if plus is None:
             plus = upper = np.zeros((self.d, self.d))
         else:
             upper = np.empty_like(plus) if self.is_sparse else plus.copy()
         if self.is_sparse:
-            return add_sandwich(plus, self._transposed, L, upper)
+            return add_quadratic_form(plus, self._transposed, L, upper)
         for start in range(0, self.n, _DENSE_BLOCK):
             rows = slice(start, start + _DENSE_BLOCK)
             _add_upper_product(upper, self._stored[rows], L[rows] @ self._stored)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from accessmfs.experiment.results import Results
-from accessmfs.experiment.study import Outcome
+from accessmfs.experiment.store.records import Outcome
+from accessmfs.experiment.store.results import Results
 from accessmfs.numerics.arrays import Array
 from accessmfs.report.findings import Findings
 

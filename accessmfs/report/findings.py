@@ -8,9 +8,9 @@ import numpy as np
 
 from accessmfs import published
 from accessmfs.evaluation.names import METRICS
-from accessmfs.experiment.results import Results
-from accessmfs.experiment.store import Store
-from accessmfs.experiment.study import Method, describe_point
+from accessmfs.experiment.store.records import Method, describe_point
+from accessmfs.experiment.store.results import Results
+from accessmfs.experiment.store.trials import Store
 from accessmfs.numerics.arrays import Array
 from accessmfs.report.scope import ACCESS, Request, Scope, counted, listing
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from accessmfs.evaluation.names import PAPER_METRICS
-from accessmfs.experiment.results import Results
+from accessmfs.experiment.store.results import Results
 from accessmfs.report.findings import Findings
 from accessmfs.report.scope import listing
 from accessmfs.report.statistics import Block, complete_block

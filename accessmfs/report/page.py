@@ -7,7 +7,7 @@ from pathlib import Path
 
 from accessmfs import published
 from accessmfs.evaluation.names import PAPER_METRICS, direction
-from accessmfs.experiment.study import STATUS_MEANINGS
+from accessmfs.experiment.store.records import STATUS_MEANINGS
 from accessmfs.pages import page_templates
 from accessmfs.report import against_random, claims, opening, statistics, tables
 from accessmfs.report.analysis import Analysis

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from accessmfs import published
 from accessmfs.errors import InputError, unknown
-from accessmfs.experiment.counts import count_of
-from accessmfs.experiment.study import Study
+from accessmfs.experiment.planning.counts import count_of
+from accessmfs.experiment.store.records import Study
 
 ACCESS, ALL_FEATURES, RANDOM, RELEASED = "access_mfs", "all_fea", "random", "access_mfs_released"
 _METHOD_ORDER = (ALL_FEATURES, *published.BASELINES, *published.ABLATIONS, ACCESS, RELEASED)

@@ -13,8 +13,8 @@ from pandas.api.types import is_list_like
 
 from accessmfs.errors import InputError, Note, check_number
 from accessmfs.evaluation.names import PAPER_METRICS
-from accessmfs.experiment.exchange import EXPORT_NAME, import_trials
-from accessmfs.experiment.store import STORE_NAME, Store
+from accessmfs.experiment.store.export import EXPORT_NAME, import_trials
+from accessmfs.experiment.store.trials import STORE_NAME, Store
 from accessmfs.experiment.sweep import SweepResult
 from accessmfs.files import write_csv, write_text
 from accessmfs.folders import refuse_to_replace, writable_folder

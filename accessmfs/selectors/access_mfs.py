@@ -20,14 +20,19 @@ from sklearn.utils import check_array
 
 from accessmfs.errors import InputError, Note, check_choice
 from accessmfs.numerics.arrays import Array, row_norms
-from accessmfs.numerics.neighbours import SEARCHES, is_approximate, keyed_search, note_if_automatic
-from accessmfs.numerics.threads import own_threads
+from accessmfs.numerics.neighbours.search import (
+    SEARCHES,
+    is_approximate,
+    keyed_search,
+    note_if_automatic,
+)
+from accessmfs.numerics.runtime.threads import own_threads
 from accessmfs.progress import Progress
-from accessmfs.selectors.access_rounds import states
-from accessmfs.selectors.access_steps import Model, Settings
-from accessmfs.selectors.access_variants import VARIANTS
 from accessmfs.selectors.base import BuiltInSelector
 from accessmfs.selectors.problem import Problem
+from accessmfs.selectors.solver.rounds import states
+from accessmfs.selectors.solver.steps import Model, Settings
+from accessmfs.selectors.solver.variants import VARIANTS
 
 _LARGEST_DIRECT = 5000  # features; beyond this a d x d factorisation is the slower way
 

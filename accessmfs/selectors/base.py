@@ -16,10 +16,10 @@ from accessmfs.data.label_matrix import checked_labels, marked_unknown
 from accessmfs.errors import InputError, Note, check_count, check_number
 from accessmfs.numerics.arrays import Array, Matrix
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.memory import require_memory
-from accessmfs.numerics.threads import own_threads
+from accessmfs.numerics.runtime.memory import require_memory
+from accessmfs.numerics.runtime.threads import own_threads
 from accessmfs.selectors.problem import Problem
-from accessmfs.selectors.scale_notes import ranges_note, wild_value_note
+from accessmfs.selectors.scale_notes import outlier_note, ranges_note
 
 Fitted = TypeVar("Fitted", bound="Selector")
 
@@ -89,7 +89,7 @@ class Selector(SelectorMixin, BaseEstimator):
         labels = checked_labels(y)
         self._check_size(X.shape[0], X.shape[1], labels.shape[1])
         features = Features.varying(X)
-        self._note_scale(features, wild_value_note, ranges_note)
+        self._note_scale(features, outlier_note, ranges_note)
         return Problem(features, labels).seen_by(self)
 
     def _note_scale(self, features: Features, *checks: Callable[..., str | None]) -> None:

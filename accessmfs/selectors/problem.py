@@ -10,8 +10,8 @@ from accessmfs.data.label_matrix import checked_labels
 from accessmfs.errors import InputError, Note
 from accessmfs.numerics.arrays import Array
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import cosines
-from accessmfs.numerics.memo import Memo
+from accessmfs.numerics.graphs.similarity import cosines
+from accessmfs.numerics.runtime.memo import Memo
 
 __all__ = ["Problem", "checked_labels"]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from accessmfs.data.outliers import wild_values
+from accessmfs.data.outliers.gaps import find_outliers
 from accessmfs.numerics.features import Features
 
 _FAR_APART = 50  # the ratio of the widest column to the narrowest
@@ -23,9 +23,9 @@ def ranges_note(X: Features, names: Sequence[str] | None = None) -> str | None:
     )
 
 
-def wild_value_note(X: Features, names: Sequence[str] | None = None) -> str | None:
+def outlier_note(X: Features, names: Sequence[str] | None = None) -> str | None:
     """Scaling by the range leaves such a column almost constant, so this holds after it too."""
-    found = list(wild_values(X.source))
+    found = list(find_outliers(X.source))
     if not found:
         return None
     first = found[0]

@@ -12,10 +12,13 @@ from scipy.linalg import blas
 from sklearn.neighbors import NearestNeighbors
 
 from accessmfs import selectors
-from accessmfs.numerics import graph_solve, neighbours, products, relaxation, sparse_codes
 from accessmfs.numerics.arrays import Array, Sparse, column_means
-from accessmfs.numerics.constrained import conjugate_gradients
 from accessmfs.numerics.features import Features
+from accessmfs.numerics.graphs import relaxation
+from accessmfs.numerics.graphs import systems as graph_solve
+from accessmfs.numerics.linalg import products, sparse_codes
+from accessmfs.numerics.linalg.constrained import conjugate_gradients
+from accessmfs.numerics.neighbours import search as neighbours
 from accessmfs.selectors.problem import Problem
 from scripts.benchmarks.measure import Rows, real_case
 
@@ -25,7 +28,7 @@ def _search(points: Array, k: int, **_: Any) -> neighbours.Neighbours:
     return neighbours.Neighbours(indices, distances**2)
 
 
-def _sandwich(upper: Array, transposed: Sparse, middle: Sparse, out: Array) -> Array:
+def _quadratic_form(upper: Array, transposed: Sparse, middle: Sparse, out: Array) -> Array:
     return np.add(upper, transposed @ (middle @ transposed.T).toarray(), out=out)
 
 
@@ -68,7 +71,7 @@ def _codes(
 
 _ROUTES: list[tuple[Any, Callable[..., Any], str, type]] = [
     (neighbours.nearest_neighbours, _search, "scikit-learn's brute force", selectors.AccessMFS),
-    (products.add_sandwich, _sandwich, "SciPy's sparse products", selectors.AccessMFS),
+    (products.add_quadratic_form, _quadratic_form, "SciPy's sparse products", selectors.AccessMFS),
     (graph_solve.solve_on_graph, _graph_solve, "the same steps in NumPy", selectors.AccessMFS),
     (products.sparse_times, lambda A, B: A @ B, "SciPy's sparse product", selectors.FSSRDM),
     (relaxation.projected_jacobi, _jacobi, "SciPy's sparse product", selectors.SCFS),

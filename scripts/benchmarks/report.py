@@ -8,7 +8,7 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
-from accessmfs.experiment.exchange import EXPORT_NAME
+from accessmfs.experiment.store.export import EXPORT_NAME
 from scripts.benchmarks.measure import CHECKOUT, RELEASED, Rows, best_times, released_code
 
 

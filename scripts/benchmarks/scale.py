@@ -20,10 +20,10 @@ from sklearn.datasets import dump_svmlight_file
 from threadpoolctl import threadpool_limits
 
 from accessmfs import AccessMFS, Dataset, MLkNN, evaluate, load_dataset
-from accessmfs.data.writers import write_dataset
+from accessmfs.data.formats.writers import write_dataset
 from accessmfs.numerics.arrays import centred, row_squares
-from accessmfs.numerics.neighbour_kernels import BLOCK
-from accessmfs.numerics.neighbours import Neighbours, nearest_neighbours
+from accessmfs.numerics.neighbours.kernels import BLOCK
+from accessmfs.numerics.neighbours.search import Neighbours, nearest_neighbours
 from scripts.benchmarks.measure import (
     ROUNDS,
     Case,
@@ -124,7 +124,7 @@ def _approximate_fit(case: Case) -> _Audited:
     selector, audit = AccessMFS(max_iter=ROUNDS, tol=0, neighbours="approximate"), _SearchAudit()
     X, Y = case.X, case.visible
     AccessMFS(max_iter=1, neighbours="approximate").fit(X[:20_000], Y[:20_000])  # loads the code
-    with patch("accessmfs.selectors.access_steps.nearest_neighbours", audit):
+    with patch("accessmfs.selectors.solver.steps.nearest_neighbours", audit):
         time = seconds(lambda: selector.fit(X, Y)) - audit.own_seconds
     exact = time - audit.search_seconds + audit.exact_seconds
     return _Audited(selector.order_[:TOP], time, exact, audit.recall, peak_mib())

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from accessmfs import AccessMFS, MLkNN, evaluate, published
 from accessmfs.config.loading import load_choice
-from accessmfs.experiment.methods import build_selector, describe_method
+from accessmfs.experiment.plugins.methods import build_selector, describe_method
 from accessmfs.numerics.arrays import to_dense
 from accessmfs.numerics.features import Features
 from accessmfs.selectors.problem import Problem

@@ -13,13 +13,13 @@ import numpy as np
 
 from accessmfs.cli.config import parse_settings
 from accessmfs.cli.entry import main
-from accessmfs.experiment import worker
-from accessmfs.experiment.jobs import grid_jobs
-from accessmfs.experiment.plan import build_plan
-from accessmfs.experiment.request import Request
-from accessmfs.experiment.results import Results
-from accessmfs.experiment.store import TrialKey
-from accessmfs.experiment.study import Job, Outcome, canonical
+from accessmfs.experiment.execution import worker
+from accessmfs.experiment.planning.jobs import grid_jobs
+from accessmfs.experiment.planning.plan import build_plan
+from accessmfs.experiment.planning.request import Request
+from accessmfs.experiment.store.records import Job, Outcome, canonical
+from accessmfs.experiment.store.results import Results
+from accessmfs.experiment.store.trials import TrialKey
 from accessmfs.experiment.sweep import locked_store
 from scripts.benchmarks.measure import (
     Rows,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from accessmfs import Selector, select
-from accessmfs.answers import dealing
+from accessmfs.answers import sampling
 from tests.support.commands import write_table
 from tests.support.planted import planted_table
 
@@ -58,13 +58,13 @@ def test_too_few_rows_to_tell(cli, labelled):
 
 def test_the_work_is_bounded_on_a_large_file(planted):
     data, _ = planted(n=30_000, d=3)
-    deal = dealing.deal(data, dealing.CHECK, np.empty(0, int), seed=0)
+    deal = sampling.deal(data, sampling.CHECK, np.empty(0, int), seed=0)
     assert (len(deal.rows), data.labelled[deal.rows].sum(), len(deal.folds)) == (6000, 2500, 2)
 
 
 def test_rows_that_chose_the_parameters_are_never_held_back(planted):
     data, _ = planted()
-    deal = dealing.deal(data, dealing.ANSWERS, np.arange(50), seed=0)
+    deal = sampling.deal(data, sampling.ANSWERS, np.arange(50), seed=0)
     held_back = np.concatenate([fold.held_out for fold in deal.folds])
     assert sorted(held_back) == list(range(50, data.labelled.sum()))
 
@@ -84,6 +84,6 @@ class Spy(Selector):
 def test_no_held_back_label_reaches_the_selector(planted):
     data, _ = planted()
     select(data, method=Spy(), n_features=3, workers=1)
-    folds = dealing.deal(data, dealing.ANSWERS, np.empty(0, int), seed=0).folds
+    folds = sampling.deal(data, sampling.ANSWERS, np.empty(0, int), seed=0).folds
     everyone = set(np.flatnonzero(data.labelled))
     assert Spy.seen[:6] == [everyone, *(everyone - set(fold.held_out) for fold in folds)]

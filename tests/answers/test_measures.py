@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 from sklearn.linear_model import Ridge
 
-from accessmfs.answers import dealing
+from accessmfs.answers import sampling
 from accessmfs.answers.skill import modest_choice, unflattered_choices
 from accessmfs.answers.stability import kept_shares, nogueira
 from accessmfs.data.dataset import Dataset
@@ -29,7 +29,7 @@ def test_stability_is_the_mean_overlap_beyond_chance(seed, count, resamples):
 @given(SEEDS, st.integers(25, 90))
 def test_each_labelled_row_is_held_back_once(seed, n):
     data = Dataset(*make_problem(n=n, seed=seed), [], [])
-    folds = dealing.deal(data, dealing.ANSWERS, np.empty(0, int), seed).folds
+    folds = sampling.deal(data, sampling.ANSWERS, np.empty(0, int), seed).folds
     labelled = np.flatnonzero(data.labelled).tolist()
     assert sorted(np.concatenate([fold.held_out for fold in folds])) == labelled
     assert all(sorted(np.concatenate(fold)) == labelled for fold in folds)

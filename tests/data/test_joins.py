@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from accessmfs import InputError, load_dataset
-from accessmfs.data.readers.files import input_files
-from accessmfs.data.writers import write_dataset
+from accessmfs.data.formats.writers import write_dataset
+from accessmfs.data.table.reading import input_files
 from tests.support.tables import assert_holds, has_note
 
 DATA = "id,size\nr1,0.5\nr2,1.5\nr3,2.5\nr4,3.5\n"

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from accessmfs import InputError, load_dataset
-from accessmfs.data.writers import write_dataset
+from accessmfs.data.formats.writers import write_dataset
 from tests.support.tables import arff, has_note
 
 UNKNOWN = [-1, -1, -1]

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
-from accessmfs.data.outliers import wild_values
+from accessmfs.data.outliers.gaps import find_outliers
 from accessmfs.data.scaling import scale
 from tests.support.tables import has_note
 
@@ -27,7 +27,7 @@ def test_the_note_names_the_column_and_the_row(load):
 def test_wild_values_are_found_and_tamed(container, rate, wild):
     X = counts(rate)
     X[7 : 7 + len(wild), 0] = wild
-    (found,) = wild_values(container(X))
+    (found,) = find_outliers(container(X))
     assert (found.cells, found.value, X[found.row, 0]) == (len(wild), wild[-1], wild[-1])
     assert np.ptp(scale(X, "robust")[20:]) > 0.4 > 0.02 > np.ptp(scale(X)[20:])
 
@@ -38,7 +38,7 @@ def test_skewed_columns_and_sparse_counts_are_not_wild(container):
     bursts = (rng.random(shape) < 0.05) * rng.geometric(0.3, shape) ** 2
     rare = (rng.random(shape) < 0.01) * rng.lognormal(0, 2, shape)
     X = np.hstack([rng.lognormal(0, 1.5, shape), rng.exponential(1, shape), bursts, rare])
-    assert not list(wild_values(container(X)))
+    assert not list(find_outliers(container(X)))
 
 
 def test_robust_scaling_leaves_ordinary_columns_as_minmax_does():

@@ -13,7 +13,7 @@ from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
 from accessmfs import Dataset, InputError, load_dataset
-from accessmfs.data.writers import write_dataset
+from accessmfs.data.formats.writers import write_dataset
 from accessmfs.numerics.arrays import to_dense
 from tests.support.problems import make_problem
 from tests.support.tables import assert_holds

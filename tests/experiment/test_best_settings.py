@@ -1,10 +1,10 @@
 import json
 import lzma
 
-from accessmfs.experiment.best_settings import settings_in, shipped_settings
-from accessmfs.experiment.exchange import EXPORT_NAME
-from accessmfs.experiment.store import Store, TrialKey
-from accessmfs.experiment.study import TEST, Outcome, Study
+from accessmfs.experiment.planning.best_settings import settings_in, shipped_settings
+from accessmfs.experiment.store.export import EXPORT_NAME
+from accessmfs.experiment.store.records import TEST, Outcome, Study
+from accessmfs.experiment.store.trials import Store, TrialKey
 from tests.support.commands import ROOT
 
 

@@ -11,9 +11,9 @@ import distributed
 import pytest
 
 import accessmfs
-from accessmfs.experiment import cluster as remote
-from accessmfs.experiment import worker
-from accessmfs.numerics.threads import one_thread
+from accessmfs.experiment.execution import worker
+from accessmfs.numerics.runtime.threads import one_thread
+from accessmfs.parallel import cluster as remote
 from tests.support.commands import PLUGINS, SMALL
 
 SWEEP = (*PLUGINS, *SMALL, "methods=[troublesome]", "tuning=oracle", "repeats=1", "backend=dask")

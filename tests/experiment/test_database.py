@@ -9,10 +9,10 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pytest
 
-from accessmfs.experiment import database
-from accessmfs.experiment.exchange import export_trials, import_trials
-from accessmfs.experiment.store import Store, TrialKey
-from accessmfs.experiment.study import Outcome
+from accessmfs.experiment.store import database
+from accessmfs.experiment.store.export import export_trials, import_trials
+from accessmfs.experiment.store.records import Outcome
+from accessmfs.experiment.store.trials import Store, TrialKey
 
 STORE = Path("live/store.sqlite")
 

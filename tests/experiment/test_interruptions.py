@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 import accessmfs
-from accessmfs.experiment.store import Store
+from accessmfs.experiment.store.trials import Store
 from tests.support.commands import PLUGINS, SMALL, command, read_rows, write_table
 from tests.support.problems import make_problem
 

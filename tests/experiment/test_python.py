@@ -13,13 +13,13 @@ from sklearn.linear_model import Ridge
 
 import accessmfs
 from accessmfs import AccessMFS, Dataset, InputError, Selector
-from accessmfs.data.writers import write_dataset
+from accessmfs.data.formats.writers import write_dataset
 from accessmfs.errors import Note
-from accessmfs.experiment.counts import count_of
-from accessmfs.experiment.methods import resolve_method
-from accessmfs.experiment.study import Protocol
-from accessmfs.experiment.trial import Workbench
-from accessmfs.numerics import compiled
+from accessmfs.experiment.execution.trial import TrialRunner
+from accessmfs.experiment.planning.counts import count_of
+from accessmfs.experiment.plugins.methods import resolve_method
+from accessmfs.experiment.store.records import Protocol
+from accessmfs.numerics.runtime import compiled
 from accessmfs.selectors import Correlation
 from tests.support.commands import SMALL, assert_one_clear_error, read_rows, write_table
 from tests.support.problems import make_problem
@@ -210,7 +210,7 @@ def test_a_mistake_is_explained_before_any_work(options, message):
 
 def test_compiling_is_no_part_of_a_fits_time(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr("accessmfs.experiment.trial.time.perf_counter", lambda: now[0])
+    monkeypatch.setattr("accessmfs.experiment.execution.trial.time.perf_counter", lambda: now[0])
     monkeypatch.setattr(event, "timer", lambda: now[0])
     monkeypatch.setattr(compiled._clock, "_duration", 0.0, raising=False)
 
@@ -221,5 +221,5 @@ def test_compiling_is_no_part_of_a_fits_time(monkeypatch):
         return np.arange(24)
 
     monkeypatch.setattr(Correlation, "_score", compile_and_fit)
-    bench, method = Workbench(in_memory(), Protocol()), resolve_method("correlation")
+    bench, method = TrialRunner(in_memory(), Protocol()), resolve_method("correlation")
     assert bench.fit(method, {}, bench.split(0.4, 0, "test"), 5, 0).seconds == 2

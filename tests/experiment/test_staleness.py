@@ -10,15 +10,15 @@ import pytest
 
 import accessmfs
 from accessmfs import AccessMFS, Selector
-from accessmfs.experiment import user_files
-from accessmfs.experiment.methods import resolve_method
-from accessmfs.experiment.results import Results
-from accessmfs.experiment.store import STORE_NAME, Store
-from accessmfs.experiment.trial import Workbench
+from accessmfs.experiment.execution.trial import TrialRunner
+from accessmfs.experiment.plugins import user_files
+from accessmfs.experiment.plugins.methods import resolve_method
+from accessmfs.experiment.store.results import Results
+from accessmfs.experiment.store.trials import STORE_NAME, Store
 from tests.support.commands import PLUGINS, ROOT, SMALL, assert_one_clear_error, read_rows
 
 TINY = {"dataset": {"rows": 80, "noise": 20}, "repeats": 2, "workers": 1, "tuning": "oracle"}
-COUNTED = ("--config-dir", ROOT / "tests/released/plugin")
+COUNTED = ("--config-dir", ROOT / "tests/released/712bdab/plugin")
 
 
 def sweep(method, **options):
@@ -217,7 +217,7 @@ def test_a_rerun_replaces_results_only_once_it_is_whole(monkeypatch):
     Path("outside").write_text("2")
     assert sweep(Outside(), **options).best.equals(before.best)
 
-    run = Workbench.run
+    run = TrialRunner.run
 
     def interrupted(bench, job):
         if job.repeat == 1:
@@ -225,7 +225,7 @@ def test_a_rerun_replaces_results_only_once_it_is_whole(monkeypatch):
         return run(bench, job)
 
     with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
-        patched.setattr(Workbench, "run", interrupted)
+        patched.setattr(TrialRunner, "run", interrupted)
         sweep(Outside(), rerun=["Outside"], **options)
     assert stored(before.folder) == shown
 

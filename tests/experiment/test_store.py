@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from accessmfs.evaluation.names import METRICS
-from accessmfs.experiment.exchange import export_trials, import_trials
-from accessmfs.experiment.store import Store, TrialKey
-from accessmfs.experiment.study import Outcome, canonical
+from accessmfs.experiment.store.export import export_trials, import_trials
+from accessmfs.experiment.store.records import Outcome, canonical
+from accessmfs.experiment.store.trials import Store, TrialKey
 from accessmfs.experiment.sweep import locked_store
 from tests.support.commands import SMALL, assert_one_clear_error, read_rows
 

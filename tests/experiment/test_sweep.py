@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from accessmfs import load_dataset
-from accessmfs.experiment.study import TEST, Protocol
-from accessmfs.experiment.trial import Workbench
+from accessmfs.experiment.execution.trial import TrialRunner
+from accessmfs.experiment.store.records import TEST, Protocol
 from tests.support.commands import PLUGINS, SMALL, assert_one_clear_error, read_rows, write_table
 from tests.support.problems import make_problem
 
@@ -75,7 +75,7 @@ def test_validation_does_not_depend_on_test_labels(cli):
     for folder in ("before", "after"):
         write_table("own.csv", X, Y)
         cli("sweep", *GRID[4:], *OWN_FILE, "repeats=1", "workers=1", f"out={folder}")
-        Y[Workbench(load_dataset("own.csv", -6), Protocol()).split(0.4, 0, TEST).held_out] ^= 1
+        Y[TrialRunner(load_dataset("own.csv", -6), Protocol()).split(0.4, 0, TEST).held_out] ^= 1
     assert scores("before", "validation", "AP") == scores("after", "validation", "AP")
     before, after = (
         best(folder, method="access_mfs", tuning="validation", metric="AP")

@@ -10,9 +10,9 @@ from accessmfs import AccessMFS, InputError, MLkNN
 from accessmfs.errors import Note
 from accessmfs.evaluation.classifiers import stored_classifier
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import edge_laplacian
-from accessmfs.numerics.neighbours import Approximation, nearest_neighbours
-from accessmfs.numerics.threads import own_threads
+from accessmfs.numerics.graphs.similarity import edge_laplacian
+from accessmfs.numerics.neighbours.search import Approximation, nearest_neighbours
+from accessmfs.numerics.runtime.threads import own_threads
 from accessmfs.selectors.problem import Problem
 from tests.support.problems import make_problem, relative_error
 
@@ -88,11 +88,11 @@ def test_auto_is_exact_up_to_a_limit_and_says_when_it_is_not(monkeypatch):
         lambda search: AccessMFS(max_iter=3, neighbours=search).fit(X, Y).scores_,
         lambda search: MLkNN(neighbours=search).fit(X2, Y).predict_proba(X2).mean(axis=0),
     ):
-        monkeypatch.setattr("accessmfs.numerics.neighbours.LARGEST_EXACT", N)
+        monkeypatch.setattr("accessmfs.numerics.neighbours.search.LARGEST_EXACT", N)
         exact, approximate = fit("exact"), fit("approximate")
         assert 0 < relative_error(approximate, exact) < 0.02
         assert_array_equal(fit("auto"), exact)
-        monkeypatch.setattr("accessmfs.numerics.neighbours.LARGEST_EXACT", N - 1)
+        monkeypatch.setattr("accessmfs.numerics.neighbours.search.LARGEST_EXACT", N - 1)
         with pytest.warns(Note, match="approximate neighbours"):
             assert_array_equal(fit("auto"), approximate)
         with pytest.raises(InputError, match="neighbours"):

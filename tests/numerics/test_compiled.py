@@ -8,14 +8,16 @@ import numpy as np
 import pytest
 
 import accessmfs
-from accessmfs.numerics import neighbour_kernels, products, simd
-from accessmfs.numerics.compiled import kernel
-from accessmfs.numerics.kernel_cache import ingredients
+from accessmfs.numerics.linalg import products
+from accessmfs.numerics.neighbours import kernels as neighbour_kernels
+from accessmfs.numerics.runtime import simd
+from accessmfs.numerics.runtime.compiled import kernel
+from accessmfs.numerics.runtime.kernel_cache import ingredients
 
 # The width reaches this kernel only through the intrinsics, never by name.
 TINY = """
-from accessmfs.numerics.compiled import kernel
-from accessmfs.numerics.simd import load, total
+from accessmfs.numerics.runtime.compiled import kernel
+from accessmfs.numerics.runtime.simd import load, total
 
 @kernel
 def one_vector(values):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
-from accessmfs.numerics import memory, threads
+from accessmfs.numerics.runtime import memory, threads
 
 V1, V2 = "memory.limit_in_bytes", "memory.max"
 

@@ -8,12 +8,12 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 from accessmfs import InputError
-from accessmfs.numerics import cholesky
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graph_solve import solve_on_graph
-from accessmfs.numerics.graphs import edge_laplacian, edge_matrix
-from accessmfs.numerics.products import sparse_times
-from accessmfs.numerics.regression import ridge
+from accessmfs.numerics.graphs.similarity import edge_laplacian, edge_matrix
+from accessmfs.numerics.graphs.systems import solve_on_graph
+from accessmfs.numerics.linalg import cholesky
+from accessmfs.numerics.linalg.products import sparse_times
+from accessmfs.numerics.linalg.regression import ridge
 from tests.support.problems import make_problem
 
 SEEDS = st.integers(0, 2**31)
@@ -60,7 +60,7 @@ def test_shifted_graph_systems(width, scale, is_renumbered, seed):
     rng, n = np.random.RandomState(seed), 25
     L, diagonal = edge_laplacian(*random_edges(rng, n)), 1 + rng.rand(n)
     rhs, guess, shifts = rng.randn(n, width), rng.randn(n, width), rng.rand(width)
-    with mock.patch("accessmfs.numerics.graph_solve._CACHED_ROWS", n - is_renumbered):
+    with mock.patch("accessmfs.numerics.graphs.systems._CACHED_ROWS", n - is_renumbered):
         F = solve_on_graph(L, scale, diagonal, rhs, guess, shifts=shifts, subtract_mean=True)
     assert_allclose(scale * L @ F + (diagonal[:, None] + shifts) * F - F.mean(0), rhs, atol=1e-6)
 

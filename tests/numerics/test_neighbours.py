@@ -11,8 +11,8 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
 from accessmfs import InputError
-from accessmfs.numerics.neighbours import nearest_neighbours
-from accessmfs.numerics.threads import own_threads
+from accessmfs.numerics.neighbours.search import nearest_neighbours
+from accessmfs.numerics.runtime.threads import own_threads
 
 CLOUDS = {
     "plain": lambda rng: rng.randn(700, 37),

@@ -8,11 +8,12 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 from accessmfs import InputError, selectors
-from accessmfs.numerics import cholesky, single
-from accessmfs.numerics.dense import mirror
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.products import sparse_times
-from accessmfs.numerics.sparse_codes import refine_codes
+from accessmfs.numerics.linalg import cholesky
+from accessmfs.numerics.linalg import single_precision as single
+from accessmfs.numerics.linalg.dense import mirror
+from accessmfs.numerics.linalg.products import sparse_times
+from accessmfs.numerics.linalg.sparse_codes import refine_codes
 from accessmfs.selectors.problem import Problem
 from tests.support.problems import make_problem, relative_error
 

@@ -1,6 +1,6 @@
 import pytest
 
-from accessmfs.experiment.store import Store
+from accessmfs.experiment.store.trials import Store
 from accessmfs.report.against_random import tally
 from accessmfs.report.claims import FAILS, HOLDS, MOSTLY, UNKNOWN
 from tests.support.made_up import analysed, fill, made_up

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from accessmfs import published
-from accessmfs.experiment.exchange import EXPORT_NAME, import_trials
-from accessmfs.experiment.store import STORE_NAME, Store
+from accessmfs.experiment.store.export import EXPORT_NAME, import_trials
+from accessmfs.experiment.store.trials import STORE_NAME, Store
 from accessmfs.report.against_random import tally
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.findings import Findings

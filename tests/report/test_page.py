@@ -7,7 +7,7 @@ from PIL import Image
 from accessmfs import write_report
 from accessmfs.cli.entry import main
 from accessmfs.errors import Note
-from accessmfs.experiment.store import STORE_NAME, Store
+from accessmfs.experiment.store.trials import STORE_NAME, Store
 from tests.support.browser import shown_on_a_phone
 from tests.support.commands import PLUGINS, SMALL, assert_one_clear_error, read_rows, write_table
 from tests.support.made_up import fill

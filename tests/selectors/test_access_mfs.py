@@ -12,9 +12,9 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from accessmfs import AccessMFS, InputError, MLkNN, evaluate
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import adaptive_graph
-from accessmfs.selectors import access_steps as steps
+from accessmfs.numerics.graphs.similarity import adaptive_graph
 from accessmfs.selectors.problem import Problem, checked_labels
+from accessmfs.selectors.solver import steps
 from tests.support import dense_access_mfs as dense
 from tests.support.problems import make_problem, relative_error
 

@@ -6,7 +6,7 @@ from scipy import linalg
 
 from accessmfs import InputError
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.regression import ridge
+from accessmfs.numerics.linalg.regression import ridge
 from accessmfs.selectors.baselines.sfs_bll import _regression
 from tests.support.problems import make_problem, relative_error
 

@@ -12,7 +12,7 @@ from accessmfs.errors import Note
 from accessmfs.numerics.features import Features
 from accessmfs.selectors import Correlation, Variance
 from accessmfs.selectors.problem import Problem
-from accessmfs.selectors.scale_notes import ranges_note, wild_value_note
+from accessmfs.selectors.scale_notes import outlier_note, ranges_note
 from tests.support.problems import make_problem
 
 pytestmark = pytest.mark.filterwarnings("error::accessmfs.errors.Note")
@@ -51,7 +51,7 @@ def test_ordinary_scaled_data_gets_no_note():
 @pytest.mark.parametrize("name", ["medical", "science"])
 def test_the_papers_data_gets_no_note(golden, name):
     features = Features.varying(scale(load_dataset(name).X))
-    assert (ranges_note(features), wild_value_note(features)) == (None, None)
+    assert (ranges_note(features), outlier_note(features)) == (None, None)
 
 
 @pytest.mark.parametrize(

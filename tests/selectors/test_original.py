@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from accessmfs import load_dataset
+from accessmfs.data.outliers.robust_scaling import robustly_scaled
 from accessmfs.numerics.features import Features
 from accessmfs.selectors import Distilled, ForwardSelection
 from accessmfs.selectors.original import forward, teacher
-from accessmfs.selectors.original.own_scale import on_own_scale
 from accessmfs.selectors.original.votes import Votes
 from tests.support.commands import EXAMPLES
 from tests.support.planted import FLAWS, drivers_found, planted_table
@@ -76,7 +76,7 @@ def test_own_scale_keeps_order_and_is_the_same_for_sparse_columns(seed, density,
     X = rng.standard_cauchy((40, 5)) * (rng.random((40, 5)) < density)
     X[0], X[1] = 1.0, 2.0
     dense, packed = (
-        on_own_scale(Features(values, np.arange(5)), straighten=straighten)
+        robustly_scaled(Features(values, np.arange(5)), reduce_skew=straighten)
         for values in (X, sparse.csr_array(X))
     )
     np.testing.assert_allclose(np.ptp(dense, axis=0), 1)

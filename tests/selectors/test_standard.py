@@ -217,7 +217,7 @@ def test_sparse_data_is_never_made_dense(Class):
 
 @pytest.fixture
 def small_machine(monkeypatch):
-    monkeypatch.setattr("accessmfs.numerics.memory.machine_memory", lambda: 2**26)
+    monkeypatch.setattr("accessmfs.numerics.runtime.memory.machine_memory", lambda: 2**26)
 
 
 @pytest.mark.parametrize(

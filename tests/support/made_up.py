@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from accessmfs.data.sources import DataInfo
 from accessmfs.evaluation.names import METRICS, direction
-from accessmfs.experiment.store import Store, TrialKey
-from accessmfs.experiment.study import TEST, VALIDATION, Method, Outcome, Protocol, Study
+from accessmfs.experiment.store.records import TEST, VALIDATION, Method, Outcome, Protocol, Study
+from accessmfs.experiment.store.trials import Store, TrialKey
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.findings import Findings
 from accessmfs.report.scope import Request

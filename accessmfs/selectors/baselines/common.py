@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, Sparse, column_means
-from accessmfs.numerics.dense import thin_svd
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graph_solve import solve_on_graph
-from accessmfs.numerics.graphs import propagate, tied_neighbour_graph
-from accessmfs.numerics.regression import ridge
+from accessmfs.numerics.graphs.similarity import propagate, tied_neighbour_graph
+from accessmfs.numerics.graphs.systems import solve_on_graph
+from accessmfs.numerics.linalg.dense import thin_svd
+from accessmfs.numerics.linalg.regression import ridge
 from accessmfs.selectors.base import BuiltInSelector
 from accessmfs.selectors.problem import Problem
 

@@ -11,8 +11,8 @@ with F_l = Y_l and 0 <= F_u <= 1.
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, column_means, row_norms, squared_norm
-from accessmfs.numerics.regression import reweighting, ridge, smooth_norms
-from accessmfs.numerics.single import STEP_TOLERANCE
+from accessmfs.numerics.linalg.regression import reweighting, ridge, smooth_norms
+from accessmfs.numerics.linalg.single_precision import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import Baseline, Iterates, warm_start
 from accessmfs.selectors.problem import Problem
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from accessmfs.errors import check_number
 from accessmfs.numerics.arrays import Array, row_norms
-from accessmfs.numerics.cholesky import cholesky_solve
-from accessmfs.numerics.graphs import propagate
+from accessmfs.numerics.graphs.similarity import propagate
+from accessmfs.numerics.linalg.cholesky import cholesky_solve
 from accessmfs.selectors.baselines.common import Baseline
 from accessmfs.selectors.problem import Problem
 

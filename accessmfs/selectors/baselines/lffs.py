@@ -12,13 +12,19 @@ with B B' = I. It is supervised, and never sees the unlabelled rows.
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, centred, row_norms, squared_norm
-from accessmfs.numerics.dense import mirror, polar, thin_svd
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graph_solve import solve_on_graph
-from accessmfs.numerics.graphs import capped_neighbours, cosines, heat_graph, laplacian, roughness
-from accessmfs.numerics.neighbours import nearest_neighbours
-from accessmfs.numerics.regression import ridge, smooth_norms
-from accessmfs.numerics.single import STEP_TOLERANCE
+from accessmfs.numerics.graphs.similarity import (
+    capped_neighbours,
+    cosines,
+    heat_graph,
+    laplacian,
+    roughness,
+)
+from accessmfs.numerics.graphs.systems import solve_on_graph
+from accessmfs.numerics.linalg.dense import mirror, polar, thin_svd
+from accessmfs.numerics.linalg.regression import ridge, smooth_norms
+from accessmfs.numerics.linalg.single_precision import STEP_TOLERANCE
+from accessmfs.numerics.neighbours.search import nearest_neighbours
 from accessmfs.selectors.baselines.common import Baseline, Iterates
 from accessmfs.selectors.problem import Problem
 

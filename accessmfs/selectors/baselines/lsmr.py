@@ -11,7 +11,7 @@ Z = Xc V holds the leading principal components, and W = V A.
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, row_norms
-from accessmfs.numerics.graphs import dense_laplacian
+from accessmfs.numerics.graphs.similarity import dense_laplacian
 from accessmfs.selectors.baselines.common import Baseline
 from accessmfs.selectors.problem import Problem
 

@@ -12,16 +12,16 @@ from scipy import sparse
 
 from accessmfs.numerics.arrays import Array, Sparse, column_means, row_norms, squared_norm
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import (
+from accessmfs.numerics.graphs.relaxation import projected_jacobi
+from accessmfs.numerics.graphs.similarity import (
     adaptive_graph,
     capped_neighbours,
     edge_matrix,
     laplacian,
     roughness,
 )
-from accessmfs.numerics.regression import reweighting, ridge, smooth_norms
-from accessmfs.numerics.relaxation import projected_jacobi
-from accessmfs.numerics.single import STEP_TOLERANCE
+from accessmfs.numerics.linalg.regression import reweighting, ridge, smooth_norms
+from accessmfs.numerics.linalg.single_precision import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import Baseline, FreeRows, Iterates, warm_start
 from accessmfs.selectors.problem import Problem
 

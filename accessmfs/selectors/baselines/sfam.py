@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, column_means, row_norms, squared_norm
-from accessmfs.numerics.cholesky import cholesky_solve
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import roughness
-from accessmfs.numerics.regression import reweighting, smooth_norms
-from accessmfs.numerics.single import STEP_TOLERANCE, is_worth_it
-from accessmfs.numerics.sparse_codes import refine_codes
+from accessmfs.numerics.graphs.similarity import roughness
+from accessmfs.numerics.linalg.cholesky import cholesky_solve
+from accessmfs.numerics.linalg.regression import reweighting, smooth_norms
+from accessmfs.numerics.linalg.single_precision import STEP_TOLERANCE, is_worth_it
+from accessmfs.numerics.linalg.sparse_codes import refine_codes
 from accessmfs.selectors.baselines.common import Baseline, FreeRows, Iterates, warm_start
 from accessmfs.selectors.problem import Problem
 

@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from accessmfs.numerics.arrays import Array, Sparse, row_squares, to_csr
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import cosines, safe_inverse
+from accessmfs.numerics.graphs.similarity import cosines, safe_inverse
 from accessmfs.selectors.baselines.common import Baseline
 from accessmfs.selectors.problem import Problem
 

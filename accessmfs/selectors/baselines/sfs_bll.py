@@ -16,9 +16,14 @@ import numpy as np
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array, Sparse, row_norms
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graph_solve import solve_on_graph
-from accessmfs.numerics.graphs import capped_neighbours, edge_matrix, laplacian, safe_inverse
-from accessmfs.numerics.regression import heaviside, reweighting, ridge
+from accessmfs.numerics.graphs.similarity import (
+    capped_neighbours,
+    edge_matrix,
+    laplacian,
+    safe_inverse,
+)
+from accessmfs.numerics.graphs.systems import solve_on_graph
+from accessmfs.numerics.linalg.regression import heaviside, reweighting, ridge
 from accessmfs.selectors.baselines.common import RELEASED_EPS, Baseline
 from accessmfs.selectors.problem import Problem
 

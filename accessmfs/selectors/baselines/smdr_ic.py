@@ -13,12 +13,12 @@ from collections.abc import Callable
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, Sparse, row_norms, squared_norm
-from accessmfs.numerics.dense import largest_eigenvalue
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import laplacian, safe_inverse
-from accessmfs.numerics.products import sparse_times
-from accessmfs.numerics.regression import next_momentum, soft_threshold
-from accessmfs.numerics.single import multiplier
+from accessmfs.numerics.graphs.similarity import laplacian, safe_inverse
+from accessmfs.numerics.linalg.dense import largest_eigenvalue
+from accessmfs.numerics.linalg.products import sparse_times
+from accessmfs.numerics.linalg.regression import next_momentum, soft_threshold
+from accessmfs.numerics.linalg.single_precision import multiplier
 from accessmfs.selectors.baselines.common import Baseline, smdr_graph, smdr_start, smdr_target
 from accessmfs.selectors.problem import Problem
 

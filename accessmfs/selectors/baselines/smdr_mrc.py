@@ -19,10 +19,10 @@ from scipy import linalg
 
 from accessmfs.numerics.arrays import Array, row_norms, row_squares, squared_norm
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import cosines, dense_laplacian, laplacian, safe_inverse
-from accessmfs.numerics.products import sparse_times
-from accessmfs.numerics.regression import next_momentum
-from accessmfs.numerics.single import multiplier
+from accessmfs.numerics.graphs.similarity import cosines, dense_laplacian, laplacian, safe_inverse
+from accessmfs.numerics.linalg.products import sparse_times
+from accessmfs.numerics.linalg.regression import next_momentum
+from accessmfs.numerics.linalg.single_precision import multiplier
 from accessmfs.selectors.baselines.common import (
     Baseline,
     Iterates,

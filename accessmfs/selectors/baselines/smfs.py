@@ -12,9 +12,9 @@ with F_l = Y_l, and Q P of rank r.
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, row_norms, squared_norm
-from accessmfs.numerics.graphs import roughness
-from accessmfs.numerics.regression import reweighting, ridge, smooth_norms
-from accessmfs.numerics.single import STEP_TOLERANCE
+from accessmfs.numerics.graphs.similarity import roughness
+from accessmfs.numerics.linalg.regression import reweighting, ridge, smooth_norms
+from accessmfs.numerics.linalg.single_precision import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import Baseline, FreeRows, Iterates, warm_start
 from accessmfs.selectors.problem import Problem
 

@@ -11,9 +11,14 @@ T holds the labels, filled in from their co-occurrence; e is rho times the mean 
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, row_norms
-from accessmfs.numerics.cholesky import cholesky_solve
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import capped_neighbours, edge_matrix, laplacian, safe_inverse
+from accessmfs.numerics.graphs.similarity import (
+    capped_neighbours,
+    edge_matrix,
+    laplacian,
+    safe_inverse,
+)
+from accessmfs.numerics.linalg.cholesky import cholesky_solve
 from accessmfs.selectors.baselines.common import Baseline
 from accessmfs.selectors.problem import Problem
 

@@ -14,13 +14,18 @@ from scipy import special
 
 from accessmfs.errors import check_number
 from accessmfs.numerics.arrays import Array, Sparse, column_means, row_norms, to_dense
-from accessmfs.numerics.cholesky import cholesky_solve
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.graphs import capped_neighbours, dense_laplacian, heat_graph, laplacian
-from accessmfs.numerics.neighbours import nearest_neighbours
-from accessmfs.numerics.products import sparse_times
-from accessmfs.numerics.regression import smooth_norms
-from accessmfs.numerics.single import STEP_TOLERANCE
+from accessmfs.numerics.graphs.similarity import (
+    capped_neighbours,
+    dense_laplacian,
+    heat_graph,
+    laplacian,
+)
+from accessmfs.numerics.linalg.cholesky import cholesky_solve
+from accessmfs.numerics.linalg.products import sparse_times
+from accessmfs.numerics.linalg.regression import smooth_norms
+from accessmfs.numerics.linalg.single_precision import STEP_TOLERANCE
+from accessmfs.numerics.neighbours.search import nearest_neighbours
 from accessmfs.selectors.baselines.common import Baseline, Iterates
 from accessmfs.selectors.problem import Problem
 

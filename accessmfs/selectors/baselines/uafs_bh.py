@@ -16,15 +16,15 @@ import numpy as np
 
 from accessmfs.errors import Note
 from accessmfs.numerics.arrays import Array, row_norms
-from accessmfs.numerics.graphs import (
+from accessmfs.numerics.graphs.similarity import (
     adaptive_graph,
     capped_neighbours,
     edge_laplacian,
     edge_squares,
 )
-from accessmfs.numerics.products import sparse_times
-from accessmfs.numerics.regression import heaviside, reweighting, ridge, simplex_projection
-from accessmfs.numerics.single import STEP_TOLERANCE
+from accessmfs.numerics.linalg.products import sparse_times
+from accessmfs.numerics.linalg.regression import heaviside, reweighting, ridge, simplex_projection
+from accessmfs.numerics.linalg.single_precision import STEP_TOLERANCE
 from accessmfs.selectors.baselines.common import RELEASED_EPS, Baseline
 from accessmfs.selectors.problem import Problem
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from accessmfs.data.outliers.robust_scaling import robustly_scaled
 from accessmfs.data.sources import usual_count
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
 from accessmfs.selectors.base import BuiltInSelector
@@ -14,7 +15,6 @@ from accessmfs.selectors.original.forward import (
     forward_path,
     ranking_keys,
 )
-from accessmfs.selectors.original.own_scale import on_own_scale
 from accessmfs.selectors.original.teacher import teach
 from accessmfs.selectors.original.votes import Votes
 from accessmfs.selectors.problem import Problem
@@ -54,7 +54,7 @@ class Distilled(BuiltInSelector):
     def _score(self, problem: Problem) -> Array:
         X, labelled = problem.features, np.flatnonzero(problem.labelled)
         count = self.n_features or usual_count(X.source.shape[1])
-        straight = X.memo("straightened", lambda: on_own_scale(X, straighten=True))
+        straight = X.memo("straightened", lambda: robustly_scaled(X, reduce_skew=True))
         known, targets = straight[labelled], centred_labels(problem.labels[labelled])
         path = forward_path(known, targets, _pool_size(count))
         candidates = path.order[path.is_new][: _pool_size(count)]
@@ -83,7 +83,7 @@ class Distilled(BuiltInSelector):
         )
         targets = np.where(labels < 0, beliefs, beliefs + _OWN_LABELS * (labels - beliefs))
         voting = np.where(labels[:m] < 0, beliefs[:m], labels[:m])
-        as_seen = X.memo("own scale", lambda: on_own_scale(X, straighten=False))
+        as_seen = X.memo("own scale", lambda: robustly_scaled(X, reduce_skew=False))
         points = np.ascontiguousarray(to_dense(as_seen[rows][:, candidates]), np.float32)
         votes, targets = Votes(points[:m], voting.astype(np.float32)), targets.astype(np.float32)
         merits = _descend(votes, points, m, targets, count, idle, rng)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from accessmfs.data.outliers.robust_scaling import robustly_scaled
 from accessmfs.numerics.arrays import Array, Matrix, csr_parts, row_squares, squared_norm
-from accessmfs.numerics.compiled import kernel
-from accessmfs.numerics.dense import subtract_outer
 from accessmfs.numerics.features import Features
+from accessmfs.numerics.linalg.dense import subtract_outer
+from accessmfs.numerics.runtime.compiled import kernel
 from accessmfs.selectors.greedy import StopsEarly
-from accessmfs.selectors.original.own_scale import on_own_scale
 from accessmfs.selectors.problem import Problem
 
 # A column's penalty, in its own sums of squares and in those of the mean column. The first lets
@@ -124,7 +124,7 @@ class ForwardSelection(StopsEarly):
         X = problem.features
         wanted = self.n_features or X.d
         path = forward_path(
-            on_own_scale(X, straighten=True), centred_labels(problem.labels), wanted
+            robustly_scaled(X, reduce_skew=True), centred_labels(problem.labels), wanted
         )
         if wanted < min(X.d, MOST_PICKS):
             self.n_ranked_ = wanted

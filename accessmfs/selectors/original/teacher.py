@@ -5,8 +5,8 @@ from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from accessmfs.numerics.arrays import Array, Matrix, row_squares, squared_norm, to_dense
-from accessmfs.numerics.constrained import conjugate_gradients
 from accessmfs.numerics.features import Features
+from accessmfs.numerics.linalg.constrained import conjugate_gradients
 from accessmfs.selectors.original.forward import centred_labels
 
 _MOST_ROWS = 2048  # in one kernel matrix; more labelled rows are shared out among several

@@ -3,7 +3,7 @@
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, centred, row_squares
-from accessmfs.numerics.compiled import kernel
+from accessmfs.numerics.runtime.compiled import kernel
 
 _VOTERS, _CANDIDATES = 15, 40  # weights fall through 1/2 at the first, and stop at the second
 _SOFTNESS = 2 / 3  # the width of that fall, in mean distances from its middle

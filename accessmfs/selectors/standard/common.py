@@ -8,7 +8,7 @@ import numpy as np
 
 from accessmfs.errors import Note, check_count
 from accessmfs.numerics.arrays import Array, row_norms
-from accessmfs.numerics.memory import require_memory
+from accessmfs.numerics.runtime.memory import require_memory
 from accessmfs.selectors.base import BuiltInSelector
 from accessmfs.selectors.baselines.common import Baseline, Iterates
 from accessmfs.selectors.greedy import StopsEarly

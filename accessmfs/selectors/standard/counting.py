@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse, special
 
 from accessmfs.numerics.arrays import Array, Matrix, plain, to_dense
-from accessmfs.numerics.compiled import kernel
+from accessmfs.numerics.runtime.compiled import kernel
 
 # Multiples of this add up exactly, so equal criteria tie whatever the order of their terms.
 _GRAIN = 2.0**-36

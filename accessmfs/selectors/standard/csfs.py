@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, column_means, squared_norm
-from accessmfs.numerics.regression import ridge, smooth_norms
+from accessmfs.numerics.linalg.regression import ridge, smooth_norms
 from accessmfs.selectors.baselines.common import RELEASED_EPS, Iterates
 from accessmfs.selectors.problem import Problem
 from accessmfs.selectors.standard.common import Uncapped, system_size

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, Matrix, Sparse, centred, squared_norm
-from accessmfs.numerics.graph_solve import solve_on_graph
-from accessmfs.numerics.graphs import edge_matrix, laplacian, roughness
-from accessmfs.numerics.neighbours import nearest_neighbours
-from accessmfs.numerics.regression import reweighting, ridge, smooth_norms
+from accessmfs.numerics.graphs.similarity import edge_matrix, laplacian, roughness
+from accessmfs.numerics.graphs.systems import solve_on_graph
+from accessmfs.numerics.linalg.regression import reweighting, ridge, smooth_norms
+from accessmfs.numerics.neighbours.search import nearest_neighbours
 from accessmfs.selectors.baselines.common import RELEASED_EPS, Iterates
 from accessmfs.selectors.problem import Problem
 from accessmfs.selectors.standard.common import Uncapped, require_room, system_size

@@ -11,7 +11,7 @@ X is not centred, and there is no bias.
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, row_norms
-from accessmfs.numerics.regression import ridge
+from accessmfs.numerics.linalg.regression import ridge
 from accessmfs.selectors.baselines.common import Baseline, Iterates
 from accessmfs.selectors.problem import Problem
 from accessmfs.selectors.standard.common import require_room, system_size

@@ -1,0 +1,209 @@
+"""From a table and a method to the answers. Nothing here reads or writes a file."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from accessmfs.answers import sampling, sentences, tables
+from accessmfs.answers.classifying import as_input, trained
+from accessmfs.answers.crew import Crew
+from accessmfs.answers.held_out import HeldOut
+from accessmfs.answers.result import Answers
+from accessmfs.answers.skill import Choice
+from accessmfs.answers.stability import kept_shares, near_copies, nogueira
+from accessmfs.answers.tuning import UNTUNED, tune
+from accessmfs.answers.validation import NARROWINGS, Rivals, Validation, first_rungs, ladder
+from accessmfs.answers.verdict import NOTHING, UNCLEAR, Check, check
+from accessmfs.data.dataset import Dataset
+from accessmfs.data.sources import usual_count
+from accessmfs.data.splits import Split, derive_seed
+from accessmfs.errors import InputError, note
+from accessmfs.experiment.execution.trial import Fit, TrialRunner
+from accessmfs.experiment.plugins.methods import check_size
+from accessmfs.experiment.store.records import Method, Protocol
+from accessmfs.numerics.arrays import Array
+from accessmfs.numerics.features import Features
+from accessmfs.numerics.runtime.threads import own_threads
+from accessmfs.progress import Progress, progress
+
+AUTO = "auto"
+_MOST_SHUFFLED = 300  # kept features whose importance is measured
+_MOST_TRAINING = 20_000  # labelled rows behind the predictions
+
+
+@dataclass
+class Question:
+    """`n_features` is a count, AUTO, or None to rank every feature and judge the usual count."""
+
+    data: Dataset
+    method: Method
+    protocol: Protocol
+    n_features: int | str | None
+    workers: int | None
+    tuned: bool
+    _spent: Array = field(init=False, default_factory=lambda: UNTUNED.spent)
+
+    def __post_init__(self) -> None:
+        n, self._d = self.data.X.shape
+        check_size(self.method, n, self._d, self.data.Y.shape[1])
+        self._bench = TrialRunner(self.data, self.protocol)
+        self._labelled = np.flatnonzero(self.data.labelled)
+        if constant := self._d - self._bench.features.d:
+            note(f"{constant} constant column(s) rank last.")
+        self._count = self.n_features if isinstance(self.n_features, int) else usual_count(self._d)
+        if self.method.keeps_all:
+            self.n_features, self._count = None, self._d
+        if self.tuned:
+            point, self._spent = tune(self._bench, self.method, self._labelled, self._count)
+        else:
+            point = self.method.points[0] if len(self.method.points) == 1 else {}
+        self.method = replace(self.method, params=self.method.params | point, grid={})
+
+    @property
+    def can_hold_back(self) -> bool:
+        return self._obstacle() is None
+
+    def ranking(self) -> Answers:
+        return self._ranked(self._fit())
+
+    def checked(self) -> Answers:
+        """The ranking, and a quick check of it. A check that cannot be made loses no ranking."""
+        answers = self.ranking()
+        if sameness := self._sameness():
+            return replace(answers, verdict=NOTHING, summary=f"Nothing beats random: {sameness}")
+        if self._count == self._d:
+            return answers
+        if obstacle := self._obstacle():
+            return replace(answers, verdict=UNCLEAR, summary=sentences.not_checked(obstacle))
+        deal = sampling.deal(self.data, sampling.CHECK, self._spent, self.protocol.seed)
+        try:
+            with progress(tasks := 4 * len(deal.folds), "step") as shown:
+                validation = self._validation(deal, shown, tasks)
+                validation.try_counts([self._count])
+                choice, _, score = validation.choose(self._count)
+                found = check(validation, choice, score, validation.rivals(choice, None), self._d)
+        except ValueError as error:
+            cause = f"on part of the rows, {error}"
+            return replace(answers, verdict=UNCLEAR, summary=sentences.not_checked(cause))
+        return self._judged(answers, found, choice, deal)
+
+    def answered(self) -> Answers:
+        if sameness := self._sameness():
+            raise InputError(sameness)
+        if obstacle := self._obstacle():
+            raise InputError(f"{obstacle} Give a number as n_features=, and leave out out=.")
+        deal = sampling.deal(self.data, sampling.ANSWERS, self._spent, self.protocol.seed)
+        is_auto, rungs = self.n_features == AUTO, ladder(self._d)
+        counts = [self._d] if self.method.keeps_all else first_rungs(self.method, rungs)
+        narrowings = NARROWINGS if is_auto and counts != rungs else 0
+        tasks = (5 + narrowings) * len(deal.folds) + len(deal.resamples)
+        fit = None if is_auto else self._fit()  # first, so that its errors are about all the rows
+        with progress(tasks, "step") as shown:
+            validation = self._validation(deal, shown, tasks)
+            validation.try_counts(counts if is_auto else sorted({*counts, self._count}))
+            for _ in range(narrowings):
+                validation.narrow(rungs)
+            choice, by_fold, score = validation.choose(None if is_auto else self._count)
+            self._count = choice[0]
+            fit = fit or self._fit()
+            rivals = validation.rivals(choice, tables.column_groups(self.data)[0])
+            found = check(validation, choice, score, rivals, self._d)
+            answers = self._explained(self._ranked(fit), fit, validation, by_fold, rivals, choice)
+            answers = self._resampled(answers, fit, validation.crew, deal)
+        return self._judged(answers, found, choice, deal)
+
+    def _sameness(self) -> str | None:
+        has_true, has_false = (np.equal(self.data.Y, value).any(axis=0) for value in (1, 0))
+        if len(self._labelled) < sampling.FEWEST_LABELLED or (has_true & has_false).any():
+            return None
+        return sentences.no_contrast(bool(has_false.any()))
+
+    def _obstacle(self) -> str | None:
+        Y = self.data.Y[self._labelled]
+        if len(Y) < sampling.FEWEST_LABELLED:
+            return f"{len(Y)} labelled rows are too few to hold any back."
+        if np.minimum((Y == 1).sum(axis=0), (Y == 0).sum(axis=0)).max() < 2:
+            return "no label is both true and false in two rows, which is too few to hold any back."
+        return None
+
+    def _fit(self) -> Fit:
+        # Asked for everything, our selectors settle the count themselves; a user's is told d.
+        everything = self._d if self.method.status == "user" else None
+        count = everything if self.n_features is None else self._count
+        split, method = Split(self._labelled, np.empty(0, int)), self.method
+        return self._bench.fit(method, method.params, split, count, self.protocol.seed)  # type: ignore[arg-type]
+
+    def _ranked(self, fit: Fit) -> Answers:
+        order = fit.order if self.n_features is None else fit.order[: self._count]
+        names = [self.data.feature_names[index] for index in order]
+        ranks = np.arange(1, len(order) + 1)
+        ranking = pd.DataFrame({"rank": ranks, "feature": names, "score": fit.scores[order]})
+        return Answers(ranking, names[: self._count], _order=order)
+
+    def _validation(self, deal: sampling.Deal, shown: Progress, tasks: int) -> Validation:
+        sample = Dataset(self.data.X[deal.rows], self.data.Y[deal.rows], [], [])
+        crew = Crew((sample, self.protocol, deal), self.method, self.workers, shown, tasks)
+        return Validation(crew, deal, sample.Y, self.method)
+
+    def _judged(
+        self, answers: Answers, found: Check, choice: Choice, deal: sampling.Deal
+    ) -> Answers:
+        if len(deal.rows) < len(self.data.Y):
+            note(f"the selection was judged on a random {len(deal.rows):,} of the rows.")
+        judged = replace(answers, check=found.table, verdict=found.verdict, classifier=choice[1])
+        is_auto = self.n_features == AUTO
+        return replace(judged, summary=sentences.summary(judged, found, self.method, is_auto))
+
+    def _explained(
+        self,
+        answers: Answers,
+        fit: Fit,
+        validation: Validation,
+        by_fold: list[Choice],
+        rivals: Rivals,
+        choice: Choice,
+    ) -> Answers:
+        kept = fit.order[: self._count]
+        if len(asked := kept[:_MOST_SHUFFLED]) < len(kept):
+            note(f"importance is measured for the first {len(asked)} kept features.")
+        tasks = [
+            (HeldOut.explained, fold, validation.kept[count][fold], classifier, asked)
+            for fold, (count, classifier) in enumerate(by_fold)
+        ]
+        folds = validation.crew.run(tasks, "shuffling features")
+        importance = tables.importance(self.data, validation, folds, asked)
+        assert rivals.group_losses is not None
+        return replace(
+            answers,
+            curve=tables.curve(validation, rivals, choice),
+            columns=tables.columns(self.data, rivals.group_losses, kept),
+            importance=importance,
+            labels=tables.labels(self.data, validation, folds, importance),
+            predictions=self._predictions(kept, choice[1]),
+        )
+
+    def _resampled(self, answers: Answers, fit: Fit, crew: Crew, deal: sampling.Deal) -> Answers:
+        numbers = range(len(deal.resamples))
+        tasks = [(HeldOut.resampled, number, self.method, self._count) for number in numbers]
+        shares = kept_shares(crew.run(tasks, "resampling"), self._d)
+        with own_threads():
+            copies = near_copies(self.data.X[deal.rows], fit.order[: self._count])
+        return replace(
+            answers,
+            ranking=answers.ranking.assign(stability=shares[answers._order]),
+            stability=tables.stability(self.data, fit.order, self._count, shares, copies),
+            overall_stability=nogueira(shares, len(numbers)),
+        )
+
+    def _predictions(self, kept: Array, classifier: str) -> pd.DataFrame:
+        Y = self.data.Y
+        rows, chances = np.flatnonzero((Y < 0).any(axis=1)), np.empty((0, Y.shape[1]))
+        if len(rows):
+            rng = np.random.default_rng(derive_seed(self.protocol.seed, "predictions"))
+            training = np.sort(rng.permutation(self._labelled)[:_MOST_TRAINING])
+            with own_threads():
+                source = self._bench.features.source[:, np.sort(kept)]
+                X = as_input(classifier, Features.varying(source))
+                chances = trained(classifier, X[training], Y[training]).predict_proba(X[rows])
+        return tables.predictions(self.data, rows, chances)

@@ -1,0 +1,1 @@
+"""One file for each format, each giving a raw table."""

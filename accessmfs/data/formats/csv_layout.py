@@ -1,0 +1,213 @@
+"""Working out a text table's delimiter, title lines and header."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
+
+from accessmfs.data.formats.numbers import MISSING_NUMBERS, parse_number
+from accessmfs.data.formats.raw import lines_of
+from accessmfs.data.formats.raw_table import MARKS, TRUTH
+from accessmfs.data.options import ReadOptions
+from accessmfs.errors import InputError
+
+Row = tuple[int, list[str]]  # a line number and the cells that start there
+_DELIMITERS = "\t;|,"  # the comma last: with decimal commas, it also splits lines evenly
+SAMPLE_ROWS = 60
+WHOLE_LINES = "\x1f"  # a delimiter that the text never holds
+_QUOTED_LINE = re.compile(r'^"((?:[^"\n]|"")*)" *$', re.MULTILINE)
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+
+
+class DoubtfulHeaderError(InputError):
+    """The first row could be a header, or data."""
+
+
+class Layout(NamedTuple):
+    delimiter: str
+    first_line: int  # of the data
+    width: int
+    names: list[str] | None
+    header_line: int = 0  # its last, if a name holds a line break
+
+
+def rows_of(
+    text: str, delimiter: str, first_line: int, source: str, *, blank: bool = False
+) -> Iterator[Row]:
+    """The rows that have something in them; with `blank`, the others too."""
+    lines: Iterator[str] = islice(lines_of(text), first_line - 1, None)
+    # Spaces after a closing quote are harmless, but the strict parser refuses them.
+    spaces = re.compile(f'(?<=[^"]") +(?={re.escape(delimiter)}|$)')
+    if delimiter == " ":
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    else:
+        lines = (spaces.sub("", line) if '" ' in line else line for line in lines)
+    csv.field_size_limit(max(csv.field_size_limit(), 2**30))
+    reader, number = (
+        csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True),
+        first_line,
+    )
+    try:
+        for cells in reader:
+            if blank or any(cell.strip() for cell in cells):
+                yield number, cells
+            number = first_line + reader.line_num
+    except csv.Error as error:
+        raise InputError(
+            f"{source}, line {number}: a quoted cell is not closed properly ({error}). "
+            'Inside quotes, a quote is written "".'
+        ) from None
+
+
+def without_line_quotes(text: str, notes: list[str]) -> str:
+    """A spreadsheet that held each line in one cell saves each line in quotes."""
+    sample = list(islice(filter(str.strip, lines_of(text)), SAMPLE_ROWS))
+    if len(sample) < 2 or not all(map(_QUOTED_LINE.match, sample[1:])):
+        return text
+    notes.append("each whole line is in quotes, which are ignored.")
+    return _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
+
+
+def find_layout(
+    text: str, source: str, options: ReadOptions, notes: list[str], *, of_labels: bool = False
+) -> Layout:
+    """A file `of_labels` may have one column, with any separator between its tags."""
+    start, delimiter = 1 + (options.skip_rows or 0), options.delimiter
+    if hint := _EXCEL_HINT.match(text):
+        start, delimiter = max(start, 2), delimiter or hint[1]
+    delimiter = delimiter or _guess_delimiter(text, start)
+    if of_labels and _is_ragged(text, delimiter, start):
+        delimiter = WHOLE_LINES
+    sample = list(islice(rows_of(text, delimiter, start, source), SAMPLE_ROWS))
+    if sample and _usual_width(sample) < 2 and not of_labels:
+        raise InputError(f"{source} seems to have one column. Name its separator with delimiter=.")
+    return layout_of(sample, delimiter, source, options, notes)
+
+
+def _is_ragged(text: str, delimiter: str, start: int) -> bool:
+    """Lines of tags differ in length, or are lists, or are words with spaces between them."""
+    rows: list[list[str]] = []
+    with suppress(InputError):
+        rows.extend(cells for _, cells in islice(rows_of(text, delimiter, start, ""), SAMPLE_ROWS))
+    if not rows or rows[-1][0].startswith(("[", "(", "{")):
+        return True
+    kinds = {_kind(cell) for cells in rows for cell in cells}
+    if delimiter == " " and kinds == {"text"}:
+        return True
+    width = _usual_width(list(enumerate(rows)))
+    body = rows[[len(cells) for cells in rows].index(width) :]
+    if all(cell.strip().casefold() in TRUTH for cells in body[1:] for cell in cells[1:] if cell):
+        return width < 2  # a table of 0 and 1, in which a short row is a mistake
+    is_too_short_to_tell = len(body) < min(len(rows), 4) and "number" not in kinds
+    uneven = sum(len(cells) != width for cells in body)
+    return width < 2 or is_too_short_to_tell or uneven > len(body) / 20
+
+
+def layout_of(
+    sample: list[Row], delimiter: str, source: str, options: ReadOptions, notes: list[str]
+) -> Layout:
+    """From the first rows that have something in them."""
+    if not sample:
+        raise InputError(f"{source} has no rows.")
+    width = _usual_width(sample)
+    while options.skip_rows is None and width > 1 and len(sample) > 1 and _is_title(sample, width):
+        notes.append(f"line {sample.pop(0)[0]} is skipped as a title; skip_rows= overrides that.")
+    number, first = sample[0]
+    has_header = _has_header(sample, source) if options.header is None else options.header
+    if not has_header:
+        if options.header is None:
+            notes.append("no header was found, so columns are named column_1, column_2 and so on.")
+        return Layout(delimiter, number, width, None)
+    if len(sample) < 2:
+        raise InputError(f"{source} has a header and no rows.")
+    names = [first[0].removeprefix("# "), *first[1:]]
+    if names[0] == "#" and len(names) == width + 1:  # NumPy's comment mark, split off by a space
+        del names[0]
+    if len(names) == width - 1 and all(cells[-1].strip() for _, cells in sample[1:]):
+        if any(_kind(cells[0]) != "text" and not cells[0].isdigit() for _, cells in sample[1:]):
+            raise InputError(f"{source}, line {number}: {len(names)} names for {width} columns.")
+        names.insert(0, "")  # R leaves the column of row names unnamed
+    return Layout(delimiter, sample[1][0], len(names), names, number + "".join(first).count("\n"))
+
+
+def _usual_width(sample: list[Row]) -> int:
+    counts = Counter(len(cells) for _, cells in sample)
+    return max(counts, key=lambda width: (counts[width], width))
+
+
+def _guess_delimiter(text: str, start: int) -> str:
+    def evenness(delimiter: str) -> float:
+        sample: list[Row] = []
+        with suppress(InputError):  # it is reported if this delimiter wins
+            sample.extend(islice(rows_of(text, delimiter, start, ""), SAMPLE_ROWS))
+        if not sample or (width := _usual_width(sample)) < 2:
+            return 0
+        share = sum(len(cells) == width for _, cells in sample) / len(sample)
+        return share * (0.7 if delimiter == "," else 1)
+
+    best = max(_DELIMITERS, key=evenness)
+    return best if evenness(best) else " " if evenness(" ") else ","
+
+
+def _kind(cell: str) -> str:
+    folded = cell.strip().casefold()
+    if folded in MISSING_NUMBERS:
+        return "missing"
+    if any(parse_number(cell, decimal) is not None for decimal in ".,"):
+        return "number"
+    return "truth" if folded in TRUTH else "text"
+
+
+def _is_title(sample: list[Row], width: int) -> bool:
+    """A line of words above the table, much shorter than its rows."""
+    cells = sample[0][1]
+    filled = [cell for cell in cells if cell.strip()]
+    if _kind(filled[0]) != "text" or filled[0].strip().casefold() in MARKS:
+        return False
+    fullest = max(sum(bool(cell.strip()) for cell in row) for _, row in sample[1:])
+    if len(cells) == width and fullest <= len(filled):
+        return False
+    if len(filled) == 1 and (width > 2 or len(cells) < width):
+        return True
+    next_is_words = all(_kind(cell) != "number" for cell in sample[1][1])
+    return next_is_words and (len(cells) != width or 2 * len(filled) <= width)
+
+
+def _is_default_header(cells: list[str], body: list[list[str]]) -> bool:
+    """pandas' 0, 1, 2 and so on, which start again where a table of labels was joined on."""
+    restart = cells.index("0", 1) if "0" in cells[1:] else len(cells)
+    counting = [str(index) for size in (restart, len(cells) - restart) for index in range(size)]
+    has_fractions = any("." in cell for row in body for cell in row[:restart])
+    return cells == counting and (restart > 3 or (restart == 3 and has_fractions))
+
+
+def _has_header(sample: list[Row], source: str) -> bool:
+    (number, first), body = sample[0], [cells for _, cells in sample[1:]]
+    if _is_default_header([cell.strip() for cell in first[not first[0] :]], body):
+        return True
+    unlike, alike, named_label, valued_label = [], 0, False, False
+    for index, cell in enumerate(first):
+        below = [row[index] for row in body if index < len(row) and _kind(row[index]) != "missing"]
+        usual = Counter(map(_kind, below)).most_common(1)[0][0] if below else "number"
+        if usual == "text" or _kind(cell) == "missing":
+            continue
+        could_be_label = all(value.strip().casefold() in TRUTH for value in below)
+        if _kind(cell) in (usual, "number") and not (
+            usual == "truth" and cell in ("y", "n", "t", "f") and all(len(v) > 1 for v in below)
+        ):
+            alike += 1
+            valued_label |= could_be_label and cell.strip().casefold() in TRUTH
+        else:
+            unlike.append(cell)
+            named_label |= could_be_label
+    if not unlike:
+        return not alike
+    if len(unlike) >= alike or (named_label and not valued_label):
+        return True
+    raise DoubtfulHeaderError(
+        f'{source}, line {number}: this could be a header, or a row with the text "{unlike[0]}" '
+        "in a numeric column. Say which with header=true or header=false."
+    )

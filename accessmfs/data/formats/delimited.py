@@ -1,0 +1,140 @@
+"""CSV and TSV files."""
+
+import csv
+import io
+from array import array
+from typing import Any
+
+from accessmfs.data.formats.cells import fill_table
+from accessmfs.data.formats.csv_layout import (
+    WHOLE_LINES,
+    Layout,
+    find_layout,
+    rows_of,
+    without_line_quotes,
+)
+from accessmfs.data.formats.numbers import MISSING, MISSING_NUMBERS, DecimalMark
+from accessmfs.data.formats.raw import RawFile, decode
+from accessmfs.data.formats.raw_table import Table
+from accessmfs.data.options import ReadOptions, as_list
+from accessmfs.errors import InputError
+
+_SEPARATOR = WHOLE_LINES
+
+
+class _Body:
+    """The rows in a form that pandas cannot misread, from which a column's text can be had."""
+
+    def __init__(self, width: int) -> None:
+        self.stream, self.lines, self.blank_rows = io.BytesIO(), array("q"), array("q")
+        self._width = width
+        self._with_line_breaks: dict[int, list[str]] = {}
+
+    def add(self, cells: list[str], number: int) -> None:
+        line = _SEPARATOR.join(cells)
+        if "\n" in line:
+            self._with_line_breaks[len(self.lines)] = cells
+        self.stream.write(line.replace("\n", " ").encode(errors="replace") + b"\n")
+        self.lines.append(number)
+
+    def column(self, index: int) -> list[str]:
+        self.stream.seek(0)
+        separator, from_end = _SEPARATOR.encode(), self._width - index
+        if index < from_end:
+            found = (line.split(separator, index + 1)[index] for line in self.stream)
+        else:
+            found = (line.rsplit(separator, from_end)[-from_end] for line in self.stream)
+        cells = [cell.decode() for cell in found]
+        for row, original in self._with_line_breaks.items():
+            cells[row] = original[index]
+        return cells
+
+
+def read_delimited(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
+    import pandas as pd
+
+    text = decode(raw, options.encoding, notes).replace(_SEPARATOR, " ")
+    if raw.role != "labels":
+        text = without_line_quotes(text, notes)
+    layout = find_layout(text, raw.name, options, notes, of_labels=raw.role == "labels")
+    options.require_within("max_columns", layout.width, f"{raw.name} has {layout.width:,} columns")
+    body, decimal = _clean_body(text, layout, raw, options, notes)
+    del text
+    if decimal == ",":
+        notes.append("commas are read as decimal marks.")
+    rounds_badly = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact: dict[str, Any] = {"float_precision": "round_trip"} if rounds_badly else {}
+    content = body.stream.getvalue()
+    frame = pd.read_csv(
+        io.BytesIO(content),
+        sep=_SEPARATOR,
+        header=None,
+        quoting=csv.QUOTE_NONE,
+        decimal=decimal,
+        dtype=str if decimal == "," and b"." in content else None,  # pandas takes 1.234 as it is
+        na_values=list(MISSING),
+        keep_default_na=False,
+        skip_blank_lines=False,
+        low_memory=False,
+        **exact,
+    )
+    table = Table(raw.name, [], None, lines=body.lines, blank_rows=body.blank_rows)
+    fill_table(table, layout.names, frame, body.column, decimal, options, notes)
+    return table
+
+
+def _tag_columns(layout: Layout, labels: Any) -> set[int]:
+    """Columns that may hold tags, in which 1,4 says nothing about the decimal mark."""
+    if isinstance(labels, int):
+        return {1: {0}, -1: {layout.width - 1}}.get(labels, set())
+    named = as_list(labels) if isinstance(labels, str | list | tuple) else []
+    return {index for index, name in enumerate(layout.names or []) if name.strip() in named}
+
+
+def _clean_body(
+    text: str, layout: Layout, raw: RawFile, options: ReadOptions, notes: list[str]
+) -> tuple[_Body, str]:
+    """Check every row's length, which pandas does not: it pads a short row in silence."""
+    source, body, tags = raw.name, _Body(layout.width), _tag_columns(layout, options.labels)
+    mark, mark_in_tags, placeholders = DecimalMark(), DecimalMark(), []
+    start = layout.header_line + 1 if layout.header_line else layout.first_line
+    if raw.role == "labels" and not layout.names and not any(text.split("\n", start)[: start - 1]):
+        start = 1  # a first row with no tags is an empty line
+    for number, cells in rows_of(text, layout.delimiter, start, source, blank=True):
+        if all(cell.strip().casefold() in MISSING_NUMBERS for cell in cells):
+            is_empty = not "".join(cells).strip()
+            if is_empty or raw.role != "labels" or len(cells) != layout.width:
+                if len(cells) == layout.width or layout.width == 1:
+                    body.blank_rows.append(len(body.lines))
+                if not is_empty:
+                    placeholders.append(number)
+                continue
+        if len(cells) != layout.width:
+            missing = range(len(cells), layout.width)
+            unnamed = layout.names is not None and not any(layout.names[i].strip() for i in missing)
+            if cells[0].startswith("#") and len(cells) < layout.width:
+                continue
+            if (missing and not unnamed) or any(cell.strip() for cell in cells[layout.width :]):
+                raise InputError(
+                    f"{source}, line {number}: expected {layout.width} values separated by "
+                    f"{layout.delimiter!r}, and found {len(cells)}."
+                )
+            cells = (cells + [""] * len(missing))[: layout.width]
+        if options.decimal is None:
+            others = cells.copy() if tags else cells
+            for index in tags:
+                others[index] = ""
+            mark.observe(others, f"line {number}")
+            mark_in_tags.observe([cells[index] for index in tags], f"line {number}")
+        body.add(cells, number)
+    if placeholders:
+        notes.append(
+            f"skipped {len(placeholders)} row(s) with no values, the first on line "
+            f"{placeholders[0]}."
+        )
+    if not body.lines:
+        raise InputError(f"{source} has no rows.")
+    size = len(body.lines) * layout.width
+    options.require_within("max_cells", size, f"{source} has {size:,} cells")
+    mark.adopt(mark_in_tags)
+    return body, options.decimal or mark.decide(source, layout.delimiter, notes)

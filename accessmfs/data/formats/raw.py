@@ -1,0 +1,193 @@
+"""From a path to bytes, unpacking if need be, and from bytes to text."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from accessmfs.data.options import ReadOptions
+from accessmfs.errors import InputError, closest
+
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
+_PACKED |= {b"BZh%d" % level: bz2.open for level in range(1, 10)}
+_PACKING_SUFFIX = re.compile(r"\.(gz|bz2|xz|zip)$", re.IGNORECASE)
+_DATA_SUFFIXES = (".arff", ".csv", ".tsv", ".tab", ".mat", ".svm", ".libsvm")
+ZIP_MARK = b"PK\x03\x04"
+_PART = re.compile(r"[-_. ]?(train|test|tra|tst)(ing)?$", re.IGNORECASE)
+_MARKS = (  # UTF-32 first: its mark starts like UTF-16's
+    *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8")),
+    *((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")),
+)
+_DAMAGE = (
+    EOFError,
+    OSError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+)
+
+
+@dataclass
+class RawFile:
+    name: str  # without the suffix of its packing
+    content: bytes
+    label_files: list["RawFile"] = field(default_factory=list)  # XML packed with it
+    role: str = "data"  # or "test" or "labels", after the option that named it
+    frame: Any = None  # a pandas DataFrame, in place of content
+
+
+def is_standard_input(source: Any) -> bool:
+    if isinstance(source, os.PathLike):
+        return os.fspath(source) == "-" and not Path(source).exists()
+    return isinstance(source, str) and source == "-"
+
+
+def printable(name: str) -> str:
+    """A file's name may hold bytes that are not UTF-8, which no output could then hold."""
+    return os.fsencode(name).decode("utf-8", "replace")
+
+
+def stems(name: str) -> list[str]:
+    """x-train.arff.gz has the stems x-train and x."""
+    stem = PurePosixPath(_PACKING_SUFFIX.sub("", name)).stem
+    return list(dict.fromkeys([stem, _PART.sub("", stem)]))
+
+
+def read_raw(source: str | os.PathLike, options: ReadOptions) -> list[RawFile]:
+    """One file; or a train file and a test file, if a zip archive holds such a pair."""
+    if is_standard_input(source):
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError('"-" reads standard input, but nothing is piped to it.')
+        stream = getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
+        return _unpacked(stream, "stdin", options)
+    path = Path(source).expanduser()
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; name a data file in it.")
+    if not path.exists():
+        others = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+        guess = closest(path.name, others, cutoff=0.7)
+        raise InputError(f"{path} does not exist." + (f' Did you mean "{guess}"?' if guess else ""))
+    with path.open("rb") as stream:
+        return _unpacked(stream, printable(path.name), options)
+
+
+def _unpacked(stream: Any, name: str, options: ReadOptions) -> list[RawFile]:
+    if not stream.seekable():
+        stream = io.BytesIO(_read_within_limit(stream, name, options))
+    here, start, end = stream.tell(), stream.read(8), stream.seek(0, os.SEEK_END)
+    stream.seek(here)
+    unpack = next((opener for mark, opener in _PACKED.items() if start.startswith(mark)), None)
+    try:
+        if start.startswith(ZIP_MARK):
+            return _from_zip(stream, name, options)
+        if not unpack:
+            options.require_within("max_bytes", end - here, f"{name} has {end - here:,} bytes")
+        content = _read_within_limit(unpack(stream) if unpack else stream, name, options)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"{name} is damaged or cut short: {error}.") from error
+    return [RawFile(_PACKING_SUFFIX.sub("", name), content)]
+
+
+def _read_within_limit(stream: Any, name: str, options: ReadOptions) -> bytes:
+    content = io.BytesIO()  # grows in place, where joining blocks would hold the file twice
+    while block := stream.read(2**22):
+        size = content.tell() + content.write(block)
+        options.require_within("max_bytes", size, f"{name} unpacks to {size:,} bytes or more")
+    return content.getvalue()
+
+
+def _from_zip(stream: Any, name: str, options: ReadOptions) -> list[RawFile]:
+    with zipfile.ZipFile(stream) as archive:
+        if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+            stream.seek(0)  # a workbook is a zip archive, which its own reader unpacks
+            return [RawFile(name, _read_within_limit(stream, name, options))]
+        members = [
+            member
+            for member in archive.infolist()
+            if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
+        ]
+        xml = [member for member in members if member.filename.lower().endswith(".xml")]
+        data = _data_members([member for member in members if member not in xml], name)
+        size = sum(member.file_size for member in data + xml)
+        options.require_within("max_bytes", size, f"{name} unpacks to {size:,} bytes")
+
+        def read(member: zipfile.ZipInfo) -> RawFile:
+            with archive.open(member) as packed:
+                content = _read_within_limit(packed, name, options)
+            return RawFile(PurePosixPath(member.filename).name, content)
+
+        files = [read(member) for member in data]
+        files[0].label_files = [read(member) for member in xml]
+        return files
+
+
+def _data_members(members: list[zipfile.ZipInfo], name: str) -> list[zipfile.ZipInfo]:
+    data = [member for member in members if member.filename.lower().endswith(_DATA_SUFFIXES)]
+    data = data or members
+    whole = [member for member in data if len(stems(member.filename)) == 1]
+    if len({stems(member.filename)[-1] for member in data}) == 1:
+        if len(whole) == 1:
+            return whole
+        if not whole and len(data) <= 2:  # "train" sorts after "test"
+            return sorted(
+                data, key=lambda member: "tra" not in stems(member.filename)[0][-8:].lower()
+            )
+    listing = ", ".join(member.filename for member in data[:10]) or "nothing"
+    raise InputError(
+        f"{name} must hold one data set, and holds {listing}. Unpack the one you want."
+    )
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:400:2], content[1:400:2]
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    return "utf-16-le" if odd.count(0) > len(odd) / 2 > even.count(0) else None
+
+
+def decode(
+    raw: RawFile, encoding: str | None, notes: list[str], fallback: str | None = None
+) -> str:
+    """Text with Unix line ends, the same in every locale. `fallback` is tried if UTF-8 fails."""
+    encoding = _evident_encoding(raw.content) or encoding
+    candidates = [encoding] if encoding else ["utf-8", fallback, "cp1252", "latin-1"]
+    for candidate in filter(None, candidates):
+        try:
+            text = raw.content.decode(candidate)
+        except (UnicodeError, LookupError):
+            continue
+        if candidate not in (encoding, fallback, "utf-8"):
+            notes.append(
+                f"{raw.name} is not UTF-8, and was read as {candidate}; if names look wrong, "
+                "set encoding=."
+            )
+        text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+        if "\0" in text:
+            raise InputError(
+                f"{raw.name} is not a text file. CSV, TSV, xlsx, Parquet, ARFF, MATLAB and "
+                "LIBSVM can be read."
+            )
+        return text
+    raise InputError(f"{raw.name} is not valid {encoding}. It may be cut short; or set encoding=.")
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """Split at line feeds only, and lazily: `splitlines` also splits at form feeds and the like."""
+    return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))

@@ -1,0 +1,204 @@
+"""Excel workbooks. Nothing is computed: a formula has the value that was saved with it."""
+
+import io
+import re
+import warnings
+import zipfile
+from itertools import islice
+from typing import Any
+
+from accessmfs.data.formats.cells import cell_text
+from accessmfs.data.formats.csv_layout import SAMPLE_ROWS, Row, layout_of
+from accessmfs.data.formats.frames import typed_table
+from accessmfs.data.formats.numbers import MISSING_NUMBERS, parse_number
+from accessmfs.data.formats.raw import ZIP_MARK, RawFile
+from accessmfs.data.formats.raw_table import Table, listing
+from accessmfs.data.options import ReadOptions
+from accessmfs.errors import InputError, unknown
+
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_UNSAVED = (
+    "a formula with no saved value. Open the workbook in a spreadsheet program, and save it again"
+)
+Place = tuple[int, int]  # row and column, from 0
+
+
+class _Sheet:
+    """A sheet's cells, as a rectangle."""
+
+    def __init__(self, raw: RawFile, options: ReadOptions, notes: list[str]) -> None:
+        from openpyxl.utils import range_boundaries
+
+        self._raw, self._options = raw, options
+        self.problems: dict[Place, str] = {}
+        sheet = _choose_sheet(self._open(data_only=True), raw, options, notes)
+        with sheet._get_source() as stream:  # a read-only sheet does not list its merged cells
+            xml = stream.read()
+        formulas = self._formulas(sheet.title) if _FORMULA.search(xml) else set()
+        self.merged: list[Any] = [range_boundaries(ref.decode()) for ref in _MERGED.findall(xml)]
+        del xml
+        self.rows = self._read(sheet, formulas)
+
+    def _open(self, *, data_only: bool) -> Any:
+        from openpyxl import load_workbook
+
+        stream = io.BytesIO(self._raw.content)
+        return load_workbook(stream, read_only=True, data_only=data_only, keep_links=False)
+
+    def _formulas(self, title: str) -> set[Place]:
+        rows = _rows(self._open(data_only=False)[title], self._raw.name, self._options)
+        return {
+            (row, column)
+            for row, cells in enumerate(rows)
+            for column, cell in enumerate(cells)
+            if cell.data_type == "f"
+        }
+
+    def _read(self, sheet: Any, formulas: set[Place]) -> list[list[Any]]:
+        rows = []
+        for row, cells in enumerate(_rows(sheet, self._raw.name, self._options)):
+            values = [cell.value for cell in cells]
+            for column, cell in enumerate(cells):
+                if cell.data_type == "e" and cell.value != "#N/A":
+                    self.problems[row, column] = f"the error {cell.value}. Correct or clear it"
+                elif cell.value is None and cell.data_type == "n" and (row, column) in formulas:
+                    self.problems[row, column], values[column] = _UNSAVED, "="
+            while values and not cell_text(values[-1]).strip():
+                values.pop()
+            rows.append(values)
+        width = max(map(len, rows), default=0)
+        for values in rows:
+            values += [None] * (width - len(values))
+        saved = {place: rows[place[0]][place[1]] for place in formulas if place[1] < width}
+        if set(saved.values()) == {0} and self._awaits_calculation():
+            self.problems |= dict.fromkeys(saved, _UNSAVED)
+        return rows
+
+    def _awaits_calculation(self) -> bool:
+        """Libraries that compute nothing save 0 for each formula, and set this flag."""
+        with zipfile.ZipFile(io.BytesIO(self._raw.content)) as archive:
+            book = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+            return any(b'fullCalcOnLoad="1"' in archive.read(name) for name in book)
+
+    def spread_merged(self, across_from: int) -> None:
+        """Give each merged cell the value that is shown. Titles are only spread downwards."""
+        covered = 0
+        for left, top, right, bottom in self.merged:
+            rows = self.rows[top - 1 : bottom]
+            if rows and left <= len(rows[0]):
+                stop = min(right if top >= across_from else left, len(rows[0]))
+                covered += len(rows) * (stop - left + 1)
+                self._options.require_within("max_cells", covered, f"{covered:,} cells are merged")
+                for row in rows:
+                    row[left - 1 : stop] = [rows[0][left - 1]] * (stop - left + 1)
+
+
+def _rows(sheet: Any, source: str, options: ReadOptions) -> Any:
+    sheet.reset_dimensions()  # the declared ones are often wrong
+    width = 1
+    for count, cells in enumerate(sheet.iter_rows(), start=1):
+        width = max(width, len(cells))
+        options.require_within("max_columns", width, f"{source} has {width:,} columns")
+        size = count * width
+        options.require_within("max_cells", size, f"{source} has {size:,} cells or more")
+        yield cells
+
+
+def _choose_sheet(book: Any, raw: RawFile, options: ReadOptions, notes: list[str]) -> Any:
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    if options.sheet is not None:
+        asked = str(options.sheet)
+        names = {str(number): title for number, title in enumerate(sheets, start=1)}
+        names |= {title.strip().casefold(): title for title in sheets}
+        if title := asked if asked in sheets else names.get(asked.strip().casefold()):
+            return sheets[title]
+        if raw.role == "data" or len(sheets) > 1:
+            raise unknown(f"sheet of {raw.name}", asked, sheets)
+    if len(sheets) == 1:
+        return book.worksheets[0]
+
+    def widths(sheet: Any) -> list[int]:
+        rows = islice(_rows(sheet, raw.name, options), SAMPLE_ROWS)
+        return [sum(cell.value is not None for cell in cells) for cells in rows]
+
+    seen = {title: widths(s) for title, s in sheets.items() if s.sheet_state == "visible"}
+    used = [title for title in seen if any(seen[title])]
+    tables = [title for title in used if sum(width > 1 for width in seen[title]) > 1] or used
+    if len(tables) != 1:
+        names_found = listing(tables or list(sheets))
+        raise InputError(f"{raw.name} has the sheets {names_found}. Choose one with sheet=.")
+    if len(used) > 1 or len(seen) < len(sheets):
+        notes.append(f'the sheet "{tables[0]}" of {raw.name} is read; sheet= chooses another.')
+    return sheets[tables[0]]
+
+
+def _open_sheet(raw: RawFile, options: ReadOptions, notes: list[str]) -> _Sheet:
+    if not raw.content.startswith(ZIP_MARK):
+        raise InputError(
+            f"{raw.name} is not an .xlsx workbook, or has a password. Save the sheet as CSV or "
+            ".xlsx; if it is text already, give format=csv."
+        )
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw.content)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+            if not any(name.endswith("workbook.xml") for name in archive.namelist()):
+                raise InputError(f"{raw.name} is not an .xlsx workbook. Save it as .xlsx or CSV.")
+        options.require_within("max_bytes", size, f"{raw.name} unpacks to {size:,} bytes")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            return _Sheet(raw, options, notes)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl raises almost anything on a damaged file
+        cause = " ".join(str(error.__cause__ or error).split())
+        raise InputError(f"{raw.name} is damaged, or is not a workbook: {cause}.") from error
+
+
+def _first_rows(sheet: _Sheet, options: ReadOptions, notes: list[str]) -> list[Row]:
+    """Without the rows whose merged cells group the names below them."""
+    numbered = islice(enumerate(sheet.rows, start=1), options.skip_rows or 0, None)
+    texts = ((number, list(map(cell_text, cells))) for number, cells in numbered)
+    sample = list(islice((row for row in texts if "".join(row[1]).strip()), SAMPLE_ROWS))
+    spanning = {top for left, top, right, _ in sheet.merged if right > left}
+    while options.skip_rows is None and len(sample) > 2 and sample[0][0] in spanning:
+        if any(parse_number(cell, ".") is not None for cell in sample[1][1]):
+            break
+        notes.append(f"line {sample.pop(0)[0]} is skipped as a title; skip_rows= overrides that.")
+    return sample
+
+
+def read_workbook(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
+    import pandas as pd
+    from openpyxl.utils import get_column_letter
+
+    sheet = _open_sheet(raw, options, notes)
+    sheet.spread_merged(across_from=len(sheet.rows) + 1)
+    layout = layout_of(_first_rows(sheet, options, notes), ",", raw.name, options, notes)
+    sheet.spread_merged(across_from=layout.first_line)
+    if any(bottom >= layout.first_line for *_, bottom in sheet.merged):
+        notes.append("merged cells each have the value that they show together.")
+
+    header_row = layout.first_line - 1
+    while layout.names and not any(cell_text(cell).strip() for cell in sheet.rows[header_row - 1]):
+        header_row -= 1
+    lines: list[int] = []
+    blank_rows, gaps = [], ("",) if raw.role == "labels" else MISSING_NUMBERS
+    for number, cells in enumerate(sheet.rows[header_row:], start=header_row + 1):
+        if all(cell_text(cell).strip().casefold() in gaps for cell in cells):
+            blank_rows.append(len(lines))
+        else:
+            lines.append(number)
+    if not lines:
+        raise InputError(f"{raw.name} has no rows.")
+    body = zip(*(sheet.rows[number - 1] for number in lines), strict=True)
+    columns = [pd.Series(cells, dtype=object).infer_objects() for cells in body]
+    table = Table(raw.name, [], None, lines=lines, blank_rows=blank_rows)
+    kept = typed_table(table, layout.names, columns, options, notes)
+    places = {index: place for place, index in enumerate(kept)}
+    for (row, column), problem in sorted(sheet.problems.items()):
+        if column in places and row >= header_row - bool(layout.names):
+            cell, name = f"{get_column_letter(column + 1)}{row + 1}", table.names[places[column]]
+            message = f'{raw.name}, cell {cell}: column "{name}" has {problem}.'
+            table.errors.setdefault(places[column], message)
+    return table

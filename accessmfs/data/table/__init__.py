@@ -1,0 +1,1 @@
+"""From a raw table to a Dataset: types, labels, joins and encoding."""

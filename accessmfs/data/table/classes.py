@@ -1,0 +1,121 @@
+"""One column that holds many labels: tags, classes, or the nodes of a hierarchy."""
+
+import re
+
+import numpy as np
+
+from accessmfs.data.dataset import UNLABELLED
+from accessmfs.data.formats.numbers import MISSING_NUMBERS
+from accessmfs.data.formats.raw_table import Table, listing, near_duplicates, number_text
+from accessmfs.data.options import ReadOptions, as_list
+from accessmfs.data.table.hierarchy import hierarchy_nodes
+from accessmfs.data.table.identifiers import MANY_LEVELS
+from accessmfs.data.table.tags import is_list, split_tags
+from accessmfs.errors import InputError
+from accessmfs.numerics.arrays import Array
+
+_BITS = {"0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1}
+Tags = dict[str, list[str]]  # of each distinct cell whose labels are known
+
+
+def note_empty_rows(count: int, what: str, options: ReadOptions, notes: list[str]) -> None:
+    if count and options.empty_tags == "absent":
+        notes.append(f"{count} row(s) with {what} are read as having no label.")
+    elif count:
+        notes.append(
+            f"{count} row(s) with {what} are read as unlabelled; if they have no label, "
+            "give empty_tags=absent."
+        )
+
+
+def is_forced(table: Table, index: int, options: ReadOptions) -> bool:
+    """Whether nominal= says that the column's values are categories, whatever they look like."""
+    return index in table.find_all([n for n in as_list(options.nominal) if table.has(n)], "nominal")
+
+
+def _vectors(tags: Tags) -> Tags | None:
+    """Cells such as [0, 1, 1] or 011 have a place for each label, and do not list tags."""
+    rows = list(tags.values())
+    if all(len(own) == 1 and re.fullmatch("[01]{2,}", own[0]) for own in rows):
+        rows = [list(own[0]) for own in rows]
+    if len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
+        return None
+    if not all(item.casefold() in _BITS for own in rows for item in own):
+        return None
+    return {
+        cell: [str(place) for place, item in enumerate(own, start=1) if _BITS[item.casefold()]]
+        for cell, own in zip(tags, rows, strict=True)
+    } | {"": [str(place + 1) for place in range(len(rows[0]))]}
+
+
+def _in_order(names: set[str]) -> list[str]:
+    is_number = all(re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", name) for name in names)
+    return sorted(sorted(names), key=float) if is_number else sorted(names)
+
+
+def _tags(
+    table: Table, index: int, cells: list[str], options: ReadOptions, notes: list[str]
+) -> tuple[list[str], Tags]:
+    name, forced = table.names[index], is_forced(table, index, options)
+    gaps = {"?"} | {
+        cell
+        for cell in set(cells)
+        if not forced and cell.casefold() in MISSING_NUMBERS
+        if cell.casefold() != "none" or any(map(is_list, cells))
+    }
+    if spelled := sorted(gaps - {"", "?"}):
+        notes.append(f'in "{name}", {listing(spelled)} means unknown; nominal= makes it a label.')
+    if not (known := [cell for cell in cells if cell and cell not in gaps]):
+        return [], {}
+    tags, how = split_tags(known, options.tag_separator)
+    if vectors := _vectors(tags):
+        places = vectors.pop("")
+        notes.append(f'"{name}" holds {len(places)} labels as a row of 0 and 1.')
+        named = {cell: [f"{name}_{place}" for place in own] for cell, own in vectors.items()}
+        return [f"{name}_{place}" for place in places], named
+    if not how and all(re.fullmatch(r"-?[0-9]+(\.0*)?", cell) for cell in tags):
+        tags = {cell: [number_text(float(cell)) if "." in cell else cell] for cell in tags}
+    names = _in_order({tag for own in tags.values() for tag in own})
+    if not how and not forced and len(names) > max(MANY_LEVELS, len(known) / 2):
+        raise InputError(
+            f'{table.source}: "{name}" has {len(names)} different values in {len(known)} rows, '
+            f"which is too many for classes. Give tag_separator= if it holds tags, or "
+            f'nominal="{name}".'
+        )
+    kind = f"tags, {how}" if how else "classes, one in each row"
+    doubt = " (tag_separator= overrides that)" if how or " " in "".join(names) else ""
+    notes.append(f'"{name}" holds {len(names)} {kind}{doubt}: {listing(names)}.')
+    if alike := near_duplicates(names):
+        notes.append(f'"{name}" has {listing(alike)}, which are kept apart.')
+    if lists := sum(tags[cell] == [] for cell in known):
+        if options.empty_tags == "unlabelled":
+            return names, {cell: own for cell, own in tags.items() if own}
+        notes.append(
+            f'{lists} row(s) with an empty list in "{name}" are read as having no label; if '
+            "they are unknown, give empty_tags=unlabelled."
+        )
+    return names, tags
+
+
+def spread_column(
+    table: Table, index: int, options: ReadOptions, notes: list[str]
+) -> tuple[list[str], Array]:
+    """The column's labels, and their part of Y."""
+    cells = table.cells(index)
+    if index in table.hierarchies:
+        names, tags = hierarchy_nodes(table, index)
+    else:
+        names, tags = _tags(table, index, cells, options, notes)
+    note_empty_rows(cells.count(""), f'an empty "{table.names[index]}"', options, notes)
+    if options.empty_tags == "absent":
+        tags[""] = []
+    size = f"{table.source} has {len(cells):,} x {len(names):,} labels"
+    options.require_within("max_columns", len(names), size)
+    options.require_within("max_cells", len(cells) * len(names), size)
+    places = {name: place for place, name in enumerate(names)}
+    patterns = np.zeros((len(tags) + 1, len(names)), np.int8)
+    patterns[-1] = UNLABELLED
+    for pattern, own in zip(patterns, tags.values(), strict=False):
+        pattern[[places[tag] for tag in own]] = 1
+    codes = {cell: code for code, cell in enumerate(tags)}
+    return names, patterns[[codes.get(cell, -1) for cell in cells]]

@@ -1,0 +1,118 @@
+"""Which columns are labels."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterable
+from itertools import islice, takewhile
+from numbers import Integral
+
+from accessmfs.data.formats.label_xml import read_label_names
+from accessmfs.data.formats.raw import RawFile, read_raw
+from accessmfs.data.formats.raw_table import Table
+from accessmfs.data.options import ReadOptions, as_list
+from accessmfs.errors import InputError, Note
+
+_MEKA_COUNT = re.compile(r"(?:^|[\s:])-C\s*(-?[0-9]{1,9})")
+_LABEL_WORD = re.compile("class|label|tag|target", re.IGNORECASE)
+
+
+def choose_labels(
+    table: Table, options: ReadOptions, xml_files: Iterable[RawFile], notes: list[str]
+) -> list[int]:
+    """From `labels=`; else the format itself, an XML file beside the data, or MEKA's -C."""
+    given = options.labels
+    if table.label_columns is not None and (given is None or isinstance(given, Integral)):
+        if given is not None and abs(int(given)) != len(table.label_columns):
+            raise InputError(f"{table.source} has {len(table.label_columns)} labels, not {given}.")
+        return table.label_columns
+    if given is not None:
+        return _given_labels(table, options, notes)
+    for xml in xml_files:
+        if columns := _from_xml(table, xml, options, notes):
+            notes.append(f"the labels are those listed in {xml.name}.")
+            return columns
+    if (meka := _MEKA_COUNT.search(table.relation)) and int(meka[1]):
+        return _meka_labels(table, int(meka[1]), table.relation[meka.end() :])
+    raise InputError(
+        f"{table.source} does not say which columns are labels. Give labels= a count (6 for the "
+        f"first six, -6 for the last six), names, a glob, a column of tags, a labels file or a "
+        f"MULAN XML file.{suggestion(table)}"
+    )
+
+
+def _given_labels(table: Table, options: ReadOptions, notes: list[str]) -> list[int]:
+    given = options.labels
+    if isinstance(given, bool) or not isinstance(given, Integral | os.PathLike | Iterable):
+        raise InputError(f"labels must be a count, names, a glob or a path, not {given!r}.")
+    if isinstance(given, Integral):
+        return _at_end(table, int(given), f"labels={given}")
+    if isinstance(given, os.PathLike) or (
+        isinstance(given, str) and given.lower().endswith(".xml")
+    ):
+        xml = read_raw(given, options)[0]
+        if columns := _from_xml(table, xml, options, notes):
+            return columns
+        raise InputError(f'{xml.name} lists no labels. MULAN writes <label name="x"></label>.')
+    if not (patterns := as_list(given)):
+        raise InputError("labels is an empty list.")
+    return sorted(table.find_all(patterns, "labels"))
+
+
+def _from_xml(table: Table, xml: RawFile, options: ReadOptions, notes: list[str]) -> list[int]:
+    names = read_label_names(xml, options, notes)
+    return sorted(
+        {table.find(name, f"{xml.name} names the label", glob=False)[0] for name in names}
+    )
+
+
+def _at_end(table: Table, count: int, asked: str) -> list[int]:
+    width = len(table.names)
+    if not 0 < abs(count) < width:
+        raise InputError(
+            f"{asked} must leave at least one label and one feature, and {table.source} has "
+            f"{width} columns."
+        )
+    first = int(0 in table.free_text and count + 1 < width)  # row names are never labels
+    return list(range(first, first + count) if count > 0 else range(width + count, width))
+
+
+def _meka_labels(table: Table, count: int, rest_of_relation: str) -> list[int]:
+    """Weka's filters move columns but leave -C in the name, so it can point at the wrong end."""
+    named, other = (_at_end(table, signed, f"-C {count}") for signed in (count, -count))
+    if set(named) & set(other) or not all(map(table.is_binary, other)):
+        return named
+
+    def evidence(columns: list[int]) -> int:
+        declared = all(index in table.levels for index in columns)
+        return declared + all(_LABEL_WORD.search(table.names[index]) for index in columns)
+
+    ends = ("first", "last") if count > 0 else ("last", "first")
+    doubt = (
+        f"{table.source} says -C {count}, the {ends[0]} {abs(count)} columns, but the {ends[1]} "
+        f"{abs(count)} look more like labels. Settle it with labels={-count} or labels={count}."
+    )
+    lead = evidence(other) - evidence(named)
+    if not all(map(table.is_binary, named)) and lead >= 0:
+        raise InputError(doubt)
+    if lead > 0 or (lead == 0 and "Reorder" in rest_of_relation):
+        warnings.warn(doubt, Note, stacklevel=2)
+    return named
+
+
+def suggestion(table: Table) -> str:
+    def is_zero_one(index: int) -> bool:
+        return table.is_binary(index) and not (table.truth_values(index) == -1).any()
+
+    columns, hints = range(len(table.names)), []
+    for end, sign, order in (("first", 1, columns), ("last", -1, columns[::-1])):
+        # A run of 0/1 columns ends where -1/+1 columns begin: those are features.
+        run = sum(1 for _ in takewhile(is_zero_one, order))
+        if 0 < run < len(columns):
+            hints.append(f" The {end} {run} column(s) hold only 0 and 1: try labels={sign * run}.")
+    if not hints and 0 < len(found := list(islice(filter(is_zero_one, columns), 21))) <= 20:
+        listing = ",".join(table.names[index] for index in found)
+        hints.append(f' These columns hold only 0 and 1: try "labels=[{listing}]".')
+    if not hints and (worded := [name for name in table.names if _LABEL_WORD.search(name)]):
+        hints.append(f' If "{worded[-1]}" holds tags or classes, try "labels={worded[-1]}".')
+    return "".join(hints)

@@ -1,0 +1,133 @@
+"""Reading a data file of any supported format, standard input, or a DataFrame."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import reduce
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from accessmfs.data.dataset import Dataset
+from accessmfs.data.formats.detection import open_source, read_tables
+from accessmfs.data.formats.frames import is_frame
+from accessmfs.data.formats.raw import RawFile, is_standard_input, printable, read_raw, stems
+from accessmfs.data.formats.raw_table import Table, unique_names
+from accessmfs.data.options import ReadOptions, as_list
+from accessmfs.data.table.appending import append_rows, matched
+from accessmfs.data.table.checks import (
+    note_forgotten_labels,
+    note_label_gaps,
+    note_totals,
+    note_wild_values,
+)
+from accessmfs.data.table.columns import feature_matrix
+from accessmfs.data.table.label_file import join_labels, names_a_label_file
+from accessmfs.data.table.label_values import label_matrix
+from accessmfs.data.table.labels import choose_labels
+from accessmfs.errors import InputError
+
+
+def label_files_beside(path: Path) -> list[Path]:
+    """x.xml for x.arff, x-train.arff or x.arff.gz; the name may differ in case."""
+    present = {other.name.lower(): other for other in sorted(path.parent.glob("*.[xX][mM][lL]"))}
+    names = [f"{stem}.xml" for stem in stems(path.name)]
+    found = [
+        path.with_name(n) if path.with_name(n).is_file() else present.get(n.lower()) for n in names
+    ]
+    return [other for other in found if other]
+
+
+def input_files(source: str | os.PathLike, options: Mapping[str, Any]) -> list[Path]:
+    """The files on disk that `read_file` may read: the data, test=, labels= and XML beside it."""
+    named = [source, options.get("test"), options.get("labels")]
+    paths = [
+        Path(os.path.expanduser(name))
+        for name in named
+        if isinstance(name, str | os.PathLike) and not is_standard_input(name)
+    ]
+    beside = [] if is_standard_input(source) else label_files_beside(paths[0])
+    return list(dict.fromkeys(path for path in paths + beside if os.path.isfile(path)))
+
+
+def _xml_files(source: Any, raw: RawFile, options: ReadOptions) -> Iterator[RawFile]:
+    own = stems(raw.name)
+    yield from (x for x in raw.label_files if stems(x.name)[0] in own or len(raw.label_files) == 1)
+    if not is_frame(source) and not is_standard_input(source):
+        for other in label_files_beside(Path(source).expanduser()):
+            yield read_raw(other, options)[0]
+
+
+def _aligned_by_index(source: Any, options: ReadOptions) -> tuple[Any, ReadOptions]:
+    """Two DataFrames whose indexes differ are joined on them, unless they share a better key."""
+    labels = options.labels
+    if is_frame(source) and getattr(labels, "shape", ())[:1] == source.shape[:1]:
+        index = None if hasattr(labels, "iloc") else source.index
+        is_names = labels.ndim == 1 and index is not None and set(labels) <= set(source.columns)
+        labels = labels if is_names else type(source)(labels, index)  # a Series or an array
+    differ = is_frame(source) and is_frame(labels) and not source.index.equals(labels.index)
+    if differ and options.key is None and source.index.names == labels.index.names == [None]:
+        source, labels = source.rename_axis("index"), labels.rename_axis("index")
+    return source, replace(options, labels=labels)
+
+
+def _how_chosen(table: Table, labels: list[int], options: ReadOptions) -> str:
+    given = options.labels
+    if isinstance(given, Integral) or (given is None and table.label_columns and len(labels) == 1):
+        return "counted"
+    is_xml = isinstance(given, os.PathLike) or str(given).lower().endswith(".xml")
+    return "declared" if given is None or is_xml else "named"
+
+
+def read_file(source: Any, **given: Any) -> Dataset:
+    """`source` is a path, "-" for standard input, or a pandas DataFrame."""
+    source, options = _aligned_by_index(source, ReadOptions.checked(given))
+    if sum(map(is_standard_input, (source, options.test, options.labels))) > 1:
+        raise InputError('standard input ("-") can stand for only one file.')
+    files = open_source(source, "data", options)
+    if options.test is not None:
+        files += open_source(options.test, "test", options)
+    notes = [f"the rows of {raw.name} follow those of {files[0].name}." for raw in files[1:]]
+    is_apart = names_a_label_file(options.labels)
+    tables = read_tables(files, replace(options, labels=None) if is_apart else options, notes)
+    xml_files = _xml_files(source, replace(files[0], content=b""), options)
+    name = "data" if is_frame(source) else stems(printable(Path(source).name))[0]
+    del files  # the bytes of a large file are worth freeing
+    if isinstance(options.labels, str) and tables[0].has(options.labels):
+        is_apart = False  # a column wins over a file of the same name
+
+    if all(table.names == tables[0].names for table in tables):
+        tables = [reduce(append_rows, tables)]
+    table = tables[0]
+    if not table.values.shape[0]:
+        raise InputError(f"{table.source} has no rows.")
+    labels = [] if is_apart else choose_labels(table, options, xml_files, notes)
+    for other in tables[1:]:
+        table = append_rows(table, matched(table, other, labels, options, notes))
+    if later := [name for name in as_list(options.drop) if any(t.has(name) for t in tables[1:])]:
+        ours = [name for name in as_list(options.drop) if table.has(name) or name not in later]
+        options = replace(options, drop=ours)
+    if is_apart:
+        Y, label_names, options, labels = join_labels(table, options, notes)
+    else:
+        chosen = _how_chosen(table, labels, options)
+        Y, label_names = label_matrix(table, labels, chosen, options, notes)
+    note_label_gaps(Y, label_names, notes)
+    features = feature_matrix(table, labels, options, notes)
+    if not is_apart:
+        note_forgotten_labels(table, labels, Y, features.names, notes)
+    note_totals(table, features, notes)
+    table.values = None  # frees it
+    note_wild_values(table, features, notes)
+    feature_names = unique_names(label_names + features.names, notes)[len(label_names) :]
+    return Dataset(
+        features.X,
+        Y,
+        feature_names,
+        label_names,
+        "stdin" if is_standard_input(source) else name,
+        list(dict.fromkeys(notes)),
+        [table.names[index] for index in features.origins],
+        features.keys.identifier,
+        features.keys.is_kept,
+    )

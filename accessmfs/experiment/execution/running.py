@@ -1,0 +1,42 @@
+"""Running a plan into a store."""
+
+import logging
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+
+from accessmfs.errors import note
+from accessmfs.experiment.execution.backends import Backend
+from accessmfs.experiment.planning.jobs import follow_up_jobs, grid_jobs
+from accessmfs.experiment.planning.plan import Plan
+from accessmfs.experiment.store.records import Job, Outcome, canonical
+from accessmfs.experiment.store.results import Results
+from accessmfs.experiment.store.trials import Store, TrialKey
+from accessmfs.progress import progress
+
+logger = logging.getLogger(__name__)
+
+
+def run_plan(plan: Plan, store: Store, backend: AbstractContextManager[Backend], jobs: int) -> int:
+    """Run what the studies lack, storing each trial as it ends. Returns how many failed."""
+    failures, said = 0, set[str]()
+    with backend as run_jobs, progress(jobs, "trial") as shown:
+        for job, outcome in _finished(plan, store, run_jobs):
+            context = job.study.context(job.ratio, job.counts[0])
+            with store.transaction():
+                store.add_trial(
+                    TrialKey(context, canonical(job.params), job.repeat, job.stage), outcome
+                )
+            if outcome.error:
+                failures += 1
+                logger.error("failed: %s: %s", job, outcome.error)
+            for text in sorted(set(outcome.notes) - said):
+                said.add(text)
+                note(text)
+            shown.advance(f"{job.study.data.name} {job.study.method.name}")
+    return failures
+
+
+def _finished(plan: Plan, store: Store, run_jobs: Backend) -> Iterable[tuple[Job, Outcome]]:
+    for source, studies in plan.items():
+        for phase in (grid_jobs, follow_up_jobs) if studies else ():
+            yield from run_jobs((job for s in studies for job in phase(Results(store, s))), source)

@@ -1,0 +1,1 @@
+"""From a request to the studies, and the trials, that it needs."""

@@ -1,0 +1,173 @@
+"""From a sweep's config to its studies, all checked before anything runs."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from accessmfs.data.sources import DataInfo, Source
+from accessmfs.data.splits import check_split_sizes
+from accessmfs.errors import InputError, check_choice, check_count, note, unknown
+from accessmfs.experiment.planning.counts import count_of, counts_within, too_narrow
+from accessmfs.experiment.planning.options import (
+    check_dataset_keys,
+    check_ratio,
+    protocol_from,
+    source_for,
+)
+from accessmfs.experiment.planning.request import LISTED, Request
+from accessmfs.experiment.plugins.methods import (
+    check_size,
+    describe_method,
+    keyed_for,
+    parameter_names,
+)
+from accessmfs.experiment.store.records import TUNINGS, Method, Study
+
+Plan = dict[Source, list[Study]]
+
+
+def build_plan(request: Request) -> Plan:
+    config = request.config
+    _check_options(config)
+    methods = _methods(request)
+    sources = _sources(request)
+    counts = {source: _count(config, source) for source in sources}
+    narrow = [source for source in sources if counts[source] > source.info.features]
+    if all(method.keeps_all for method in methods):
+        narrow = []
+    if len(narrow) == len(sources):
+        raise InputError(too_narrow(counts[narrow[0]], narrow[0].info))
+    for source in narrow:
+        advice = "A percentage, such as n_features=20%, suits any width."
+        note(f"{too_narrow(counts[source], source.info)} It is skipped. {advice}")
+    return {
+        source: _studies(config, source.info, methods, counts[source])
+        for source in sources
+        if source not in narrow
+    }
+
+
+def _count(config: Mapping[str, Any], source: Source) -> int:
+    given = config["n_features"]
+    return count_of(source.default_count if given is None else given, source.info.features)
+
+
+def _studies(
+    config: Mapping[str, Any], data: DataInfo, methods: Sequence[Method], count: int
+) -> list[Study]:
+    protocol, curves = protocol_from(config, data), config["curves"]
+    curve_counts = counts_within(curves["n_features"], data, "curves.n_features")
+    rest = (config["repeats"], config["tuning"], curve_counts, sorted(set(curves["ratios"])))
+    studies = [
+        Study(data, keyed_for(method, data.rows), protocol, ratio, count, *rest)
+        for ratio in dict.fromkeys(config["ratios"])
+        for method in methods
+    ]
+    for study in studies:
+        check_study(study)
+    return studies
+
+
+def check_study(study: Study) -> None:
+    data = study.data
+    for ratio in (study.ratio, *study.curve_ratios):
+        check_split_sizes(data.labelled, ratio, validation=study.needs_validation)
+    check_size(study.method, data.rows, data.features, data.labels)
+
+
+def _check_options(config: Mapping[str, Any]) -> None:
+    for key in ("datasets", "methods", "ratios"):
+        if not config[key]:
+            raise InputError(f"{key} is empty; give at least one.")
+    for ratio in config["ratios"] + config["curves"]["ratios"]:
+        check_ratio("each ratio", ratio)
+    if config["workers"] is not None:
+        check_count("workers", config["workers"])
+    for name in config["rerun"]:
+        if name not in config["methods"]:
+            raise unknown("method of this sweep, in rerun=,", name, config["methods"])
+    check_choice("tuning", config["tuning"], TUNINGS)
+    check_choice("backend", config["backend"], ("local", "dask"))
+    if (config["backend"] == "dask") != bool(config["scheduler"]):
+        raise InputError("backend=dask and scheduler=tcp://HOST:PORT must be given together.")
+
+
+def _sources(request: Request) -> list[Source]:
+    """`dataset.KEY=` is for the files listed by path or as `file`; if there are none, it is for
+    every data set. `dataset.NAME.KEY=` is for one."""
+    originals = {entry: request.dataset_config(entry) for entry in request.config["datasets"]}
+    options = request.config["dataset"]
+    by_name = {key: value for key, value in options.items() if isinstance(value, dict)}
+    shared = {key: value for key, value in options.items() if key not in by_name}
+    files = [entry for entry, own in originals.items() if entry == "file" or LISTED in own]
+    sources, names = [], []
+    for entry, original in originals.items():
+        given = shared if entry in files or not files else {}
+        if "file" in files and entry != "file":
+            given = {k: v for k, v in given.items() if k not in ("path", "name", "title")}
+        check_dataset_keys(given, original)
+        names.append(source_for(request, entry, original | given).name)
+        own = by_name.get(names[-1], {})
+        check_dataset_keys(own, original)
+        config = original | given | own
+        if len(files) > 1 and "labels" in given.keys() - own.keys():
+            sources.append(_with_own_labels(request, entry, config))
+        else:
+            sources.append(source_for(request, entry, config))
+    for name in by_name.keys() - set(names):
+        raise unknown("data set of this sweep", name, names)
+    for name, count in Counter(source.name for source in sources).items():
+        if count > 1:
+            raise InputError(
+                f"two data sets have the same name, {name}. Rename a file, or give it as "
+                "dataset=file with dataset.name=."
+            )
+    return sources
+
+
+def _with_own_labels(request: Request, entry: str, config: dict[str, Any]) -> Source:
+    """A `labels` meant for a table must not turn an ARFF file's own labels into features."""
+    source = source_for(request, entry, config | {"labels": None})
+    with suppress(InputError):
+        if ".arff" in Path(source.config["path"].lower()).suffixes and source.dataset:
+            note(
+                f"{source.name} says which its labels are, so dataset.labels is not applied to "
+                f"it. dataset.{source.name}.labels= would be."
+            )
+            return source
+    return source_for(request, entry, config)
+
+
+def _methods(request: Request) -> list[Method]:
+    config, typed = request.config, request.typed
+    configs = {name: request.method_config(name) for name in config["methods"]}
+    accepted = {name: parameter_names(name, own) for name, own in configs.items()}
+    shared = {key: value for key, value in config["grid"].items() if not isinstance(value, dict)}
+    parameters = {key for names in accepted.values() for key in names}
+    for key in config["grid"]:
+        if key in shared and key not in parameters:
+            raise unknown("grid parameter of the chosen methods", key, parameters)
+        if key not in shared and key not in configs:
+            request.method_config(key)  # an experiment may name one that is left out
+            if any(given.startswith(f"grid.{key}.") for given in typed):
+                note(f"grid.{key} has no effect, since methods= lacks it.")
+
+    methods = []
+    for name, own in configs.items():
+        axes = dict(config["grid"].get(name, {}))
+        for key in (key for key in shared if key in accepted[name]):
+            if key not in axes or (f"grid.{key}" in typed and f"grid.{name}.{key}" not in typed):
+                axes[key] = shared[key]
+        axes |= request.grids.get(name, {})
+        method = describe_method(name, own | {"grid": (own.get("grid") or {}) | axes})
+        if config["tuning"] == "none":
+            fixed = {key: method.grid[key] for key in axes if len(method.grid[key]) == 1}
+            for key in axes.keys() - fixed.keys():
+                if {f"grid.{key}", f"grid.{name}.{key}"} & typed or name in request.grids:
+                    note(f"tuning=none searches nothing, so {key} has its default.")
+            method = replace(method, grid=fixed)
+        methods.append(method)
+    return methods

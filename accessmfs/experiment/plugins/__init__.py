@@ -1,0 +1,1 @@
+"""From a method's config or object to a selector, and the version of a user's code."""

@@ -1,0 +1,1 @@
+"""Stored trials: their records, the SQLite file, exports, and reading them back."""

@@ -1,0 +1,187 @@
+"""What a sweep is made of, as plain data that can be stored and read back without any solver."""
+
+import itertools
+import json
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from accessmfs.data.sources import DataInfo
+
+TEST, VALIDATION = "test", "validation"  # the stages: which rows a trial is scored on
+PER_COUNT = "/count"  # ends the version of a method whose ranking depends on the feature count
+_RERUN = "~"  # in a version, comes before the number of a rerun
+TUNINGS = ("oracle", "validation", "both", "none")
+TUNING_MEANINGS = {
+    "oracle": "each metric's best grid point on the test rows, as in the paper; optimistic",
+    "validation": "chosen by AP on a quarter of the labelled rows; no test label is used",
+    "none": "the default parameters, or those given",
+}
+STATUS_MEANINGS = {
+    "paper": "follows the paper's equations",
+    "authors_code": "follows its authors' code",
+    "third_party_code": "follows a third party's code",
+    "original": "this project's own method, not the paper's",
+    "reconstruction": "our reconstruction, not the published method",
+    "reference": "a simple reference",
+    "user": "supplied by the user",
+}
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def canonical(values: dict[str, Any]) -> str:
+    """One spelling for equal settings: sorted keys, and 1 for 1.0."""
+    return json.dumps({key: _whole(values[key]) for key in sorted(values)})
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    title: str
+    target: str  # the class, as a dotted path
+    version: str  # of its code, then of any rerun, then PER_COUNT if it applies
+    status: str
+    caveat: str
+    params: dict[str, Any]
+    grid: dict[str, list[Any]]
+    # For running it, and so never stored: the class, if a worker could not import it, and the
+    # arguments that `params` leaves out or spells differently.
+    pickled_class: Any = field(default=None, compare=False, repr=False)
+    unkeyed: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def per_count(self) -> bool:
+        """Whether each feature count needs a fit, and so a trial, of its own."""
+        return self.version.endswith(PER_COUNT)
+
+    @property
+    def status_line(self) -> str:
+        return f"{self.title}: {STATUS_MEANINGS[self.status]}. {self.caveat}".strip()
+
+    @property
+    def code_version(self) -> str:
+        return self.version.removesuffix(PER_COUNT).partition(_RERUN)[0]
+
+    @property
+    def is_rerun(self) -> bool:
+        return _RERUN in self.version
+
+    def rerun_as(self, number: int) -> "Method":
+        ending = PER_COUNT if self.per_count else ""
+        return replace(self, version=f"{self.code_version}{_RERUN}{number}{ending}")
+
+    @cached_property
+    def points(self) -> list[dict[str, Any]]:
+        combinations = itertools.product(*self.grid.values())
+        return [dict(zip(self.grid, values, strict=True)) for values in combinations]
+
+    @property
+    def keeps_all(self) -> bool:
+        """Whether this is All-Fea, which is scored on every feature whatever the count."""
+        return self.target == "accessmfs.selectors.AllFeatures"
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """Everything about the evaluation that all methods share."""
+
+    seed: int = 0
+    split: str = "random"
+    scaling: str = "minmax"
+    classifier: dict[str, Any] = field(
+        default_factory=lambda: {"name": "mlknn", "k": 15, "smoothing": 1.0}
+    )
+
+
+@dataclass(frozen=True)
+class Study:
+    """One method's grid on one data set, at one labelled ratio and feature count."""
+
+    data: DataInfo
+    method: Method
+    protocol: Protocol
+    ratio: float
+    n_features: int
+    repeats: int
+    tuning: str
+    curve_features: list[int] = field(default_factory=list)
+    curve_ratios: list[float] = field(default_factory=list)
+
+    @property
+    def points(self) -> list[dict[str, Any]]:
+        return self.method.points
+
+    @cached_property
+    def point_keys(self) -> list[str]:
+        return [canonical(self.method.params | point) for point in self.points]
+
+    @property
+    def tunings(self) -> tuple[str, ...]:
+        return ("oracle", "validation") if self.tuning == "both" else (self.tuning,)
+
+    @property
+    def needs_validation(self) -> bool:
+        return "validation" in self.tunings and len(self.points) > 1
+
+    def context(self, ratio: float | None = None, count: int | None = None) -> str:
+        """The part of a trial's key that a whole grid shares; the rest is point, repeat, stage."""
+        counted = {"n_features": count or self.n_features} if self.method.per_count else {}
+        return canonical(self.uncounted_context(ratio) | counted)
+
+    def uncounted_context(self, ratio: float | None = None) -> dict[str, Any]:
+        return vars(self.protocol) | {
+            "data": self.data.checksum,
+            "method": self.method.target,
+            "version": self.method.version.removesuffix(PER_COUNT),
+            "ratio": self.ratio if ratio is None else ratio,
+        }
+
+    def to_json(self) -> str:
+        fields = asdict(replace(self, method=replace(self.method, pickled_class=None, unkeyed={})))
+        del fields["method"]["pickled_class"], fields["method"]["unkeyed"]
+        return json.dumps(fields)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Study":
+        fields = json.loads(text)
+        for key, part in (("data", DataInfo), ("method", Method), ("protocol", Protocol)):
+            fields[key] = part(**fields[key])
+        return cls(**fields)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One trial to run: a fit, unless `ranking` is known already, scored at each of `counts`."""
+
+    study: Study
+    params: dict[str, Any]
+    ratio: float
+    repeat: int
+    stage: str
+    counts: tuple[int, ...]
+    ranking: list[int] | None = None
+
+    def __str__(self) -> str:
+        point = describe_point({key: self.params[key] for key in self.study.method.grid})
+        where = f"{self.study.data.name}, ratio {self.ratio:g}, repeat {self.repeat}, {self.stage}"
+        return f"{self.study.method.name} {point}".strip() + f" ({where})"
+
+
+@dataclass
+class Outcome:
+    """What a trial found. `scores` holds the metrics, in the order of METRICS, by feature count."""
+
+    scores: dict[int, list[float]] = field(default_factory=dict)
+    ranking: list[int] | None = None
+    objective: list[float] = field(default_factory=list)
+    seconds: float | None = None
+    rounds: int | None = None
+    notes: list[str] = field(default_factory=list)
+    error: str | None = None
+
+
+def describe_point(point: dict[str, Any]) -> str:
+    return " ".join(f"{key}={value}".removesuffix(".0") for key, value in point.items())

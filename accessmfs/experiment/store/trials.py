@@ -1,0 +1,238 @@
+"""The SQLite file that holds finished trials. docs/sweeps.md describes the format."""
+
+import json
+import sqlite3
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from accessmfs.errors import InputError
+from accessmfs.evaluation.names import METRICS
+from accessmfs.experiment.store import database
+from accessmfs.experiment.store.records import Outcome, Study
+
+STORE_NAME = "store.sqlite"
+FORMAT_VERSION = 1
+_APPLICATION_ID = 0x414D4653  # "AMFS"
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE contexts (id INTEGER PRIMARY KEY, spec TEXT NOT NULL UNIQUE);
+CREATE TABLE trials (
+    id INTEGER PRIMARY KEY, context INTEGER NOT NULL REFERENCES contexts, params TEXT NOT NULL,
+    repeat INTEGER NOT NULL, stage TEXT NOT NULL, seconds REAL, rounds INTEGER, error TEXT,
+    UNIQUE (context, params, repeat, stage));
+CREATE TABLE fits (
+    trial INTEGER PRIMARY KEY REFERENCES trials, notes TEXT NOT NULL, objective TEXT NOT NULL,
+    ranking BLOB NOT NULL);
+CREATE TABLE scores (
+    trial INTEGER NOT NULL REFERENCES trials, n_features INTEGER NOT NULL,
+    {", ".join(f"{name} REAL" for name in METRICS)}, PRIMARY KEY (trial, n_features)) WITHOUT ROWID;
+CREATE TABLE studies (
+    dataset TEXT, method TEXT, ratio REAL, n_features INTEGER, spec TEXT NOT NULL,
+    UNIQUE (dataset, method, ratio, n_features));
+CREATE TABLE runs (spec TEXT NOT NULL UNIQUE);
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+COMMIT;
+"""
+
+
+class TrialKey(NamedTuple):
+    context: str
+    params: str
+    repeat: int
+    stage: str
+
+
+def refuse_newer(path: Path | str, version: int, supported: int) -> None:
+    if version > supported:
+        raise InputError(
+            f"{path} has format version {version}, which is newer than this accessmfs reads "
+            f"({supported}). Upgrade accessmfs; the file has not been changed."
+        )
+
+
+class Store:
+    """With `path=None` it lives in memory. Only the holder of the folder's lock may write."""
+
+    def __init__(self, path: Path | None, *, writable: bool = False) -> None:
+        self.path, self._writable = path, writable or path is None
+        self._lock = threading.RLock()  # joblib asks for the next job from its own thread
+        self._context_ids: dict[str, int] = {}
+        opener = database.open_to_write if writable else database.open_to_read
+        with self._guarded():
+            self._db = database.in_memory() if path is None else opener(path)
+        try:
+            self._check_format()
+        except BaseException:
+            self._db.close()
+            raise
+
+    def _check_format(self) -> None:
+        with self._guarded():
+            is_new = not self._query("SELECT 1 FROM sqlite_master")
+            if not is_new and self._query("PRAGMA application_id") != [(_APPLICATION_ID,)]:
+                raise InputError(f"{self.path} is not an accessmfs store.")
+            refuse_newer(str(self.path), self._query("PRAGMA user_version")[0][0], FORMAT_VERSION)
+            if self._writable and self.path is not None:
+                database.start_writing(self._db, self.path)
+            elif is_new:  # a sweep was stopped before it had written anything
+                self._db.close()
+                self._db = database.in_memory()
+            if is_new:
+                self._db.executescript(_SCHEMA)
+
+    def __enter__(self) -> "Store":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._db.close()
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            with self._lock:
+                yield
+        except sqlite3.DatabaseError as error:
+            advice = ""
+            if "full" in str(error) or "I/O" in str(error):
+                advice = (
+                    " Trials stored so far are safe: free some space and run the same command"
+                    " again."
+                )
+            elif "locked" in str(error):
+                advice = " Close any other program that has it open, and run the command again."
+            raise InputError(f"could not use the store {self.path}: {error}.{advice}") from error
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Writes inside it are stored together or not at all."""
+        with self._guarded(), self._db:
+            self._context_ids.clear()  # the last transaction's may have been rolled back
+            yield
+
+    def _query(self, sql: str, *values: Any) -> list[Any]:
+        with self._guarded():
+            return self._db.execute(sql, values).fetchall()
+
+    def add_study(self, study: Study, *, replace: bool = True) -> None:
+        key = (study.data.name, study.method.name, study.ratio, study.n_features)
+        where = "dataset = ? AND method = ? AND ratio = ? AND n_features = ?"
+        if study.tuning == "none":  # an untuned run must not push a tuned one out of the report
+            for (spec,) in self._query(f"SELECT spec FROM studies WHERE {where}", *key):
+                old = Study.from_json(spec)
+                if old.tuning != "none" and (old.data, old.protocol) == (
+                    study.data,
+                    study.protocol,
+                ):
+                    study = old
+        verb = "REPLACE" if replace else "IGNORE"
+        self._query(f"INSERT OR {verb} INTO studies VALUES (?, ?, ?, ?, ?)", *key, study.to_json())
+
+    def studies(self) -> list[Study]:
+        """Oldest first."""
+        rows = self._query("SELECT spec FROM studies ORDER BY rowid")
+        return [Study.from_json(spec) for (spec,) in rows]
+
+    def add_run(self, provenance: dict[str, Any]) -> None:
+        self._query("INSERT OR IGNORE INTO runs VALUES (?)", json.dumps(provenance))
+
+    def runs(self) -> list[dict[str, Any]]:
+        return [json.loads(spec) for (spec,) in self._query("SELECT spec FROM runs ORDER BY rowid")]
+
+    def add_trial(self, key: TrialKey, outcome: Outcome) -> None:
+        """Merge with what is stored: a score is never lost, nor a ranking shortened."""
+        run = self._db.execute
+        row = (self._context_id(key.context), *key[1:])
+        details = (outcome.seconds, outcome.rounds, outcome.error)
+        added = run(
+            "INSERT INTO trials VALUES (NULL, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
+            (*row, *details),
+        )
+        trial = added.lastrowid
+        if not added.rowcount:
+            where = "context = ? AND params = ? AND repeat = ? AND stage = ?"
+            (trial,) = run(f"SELECT id FROM trials WHERE {where}", row).fetchone()
+            run(
+                "UPDATE trials SET seconds = coalesce(seconds, ?), rounds = coalesce(rounds, ?),"
+                " error = ? WHERE id = ?",
+                (*details, trial),
+            )
+        if outcome.ranking is not None:
+            run(
+                "INSERT INTO fits VALUES (?, ?, ?, ?) ON CONFLICT (trial) DO UPDATE"
+                " SET ranking = excluded.ranking WHERE length(excluded.ranking) > length(ranking)",
+                (
+                    trial,
+                    *map(json.dumps, (outcome.notes, outcome.objective)),
+                    _pack(outcome.ranking),
+                ),
+            )
+        self._db.executemany(
+            f"INSERT OR IGNORE INTO scores VALUES (?, ?{', ?' * len(METRICS)})",
+            [(trial, count, *values) for count, values in outcome.scores.items()],
+        )
+
+    def _context_id(self, spec: str) -> int:
+        if spec not in self._context_ids:
+            self._query("INSERT OR IGNORE INTO contexts (spec) VALUES (?)", spec)
+            [(self._context_ids[spec],)] = self._query(
+                "SELECT id FROM contexts WHERE spec = ?", spec
+            )
+        return self._context_ids[spec]
+
+    def rows(self, context: str, points: Sequence[str], count: int) -> list[Any]:
+        """(point, repeat, stage, seconds, rounds, error, is scored, *metrics) for each trial."""
+        return self._query(
+            "SELECT p.key, repeat, stage, seconds, rounds, error, n_features IS NOT NULL,"
+            f" {', '.join(METRICS)} FROM json_each(?) p CROSS JOIN trials t"
+            " ON context = (SELECT id FROM contexts WHERE spec = ?) AND params = p.value"
+            " LEFT JOIN scores ON trial = t.id AND n_features = ?",
+            json.dumps(points),
+            context,
+            count,
+        )
+
+    def contexts(self, *parts: str) -> list[str]:
+        """Those whose JSON holds each of `parts`."""
+        where = " AND ".join(["1", *["instr(spec, ?)"] * len(parts)])
+        return [spec for (spec,) in self._query(f"SELECT spec FROM contexts WHERE {where}", *parts)]
+
+    def trial(self, key: TrialKey) -> Outcome | None:
+        where = "spec = ? AND params = ? AND repeat = ? AND stage = ?"
+        return next((outcome for _, outcome in self._trials(where, *key)), None)
+
+    def trials(self) -> Iterator[tuple[TrialKey, Outcome]]:
+        """Every trial, in an order that depends only on the keys."""
+        for (context,) in self._query("SELECT spec FROM contexts ORDER BY spec"):
+            yield from self._trials("spec = ? ORDER BY repeat, stage, params", context)
+
+    def _trials(self, where: str, *values: Any) -> Iterator[tuple[TrialKey, Outcome]]:
+        rows = self._query(
+            "SELECT t.id, spec, params, repeat, stage, seconds, rounds, error, notes, objective,"
+            " ranking FROM contexts c JOIN trials t ON context = c.id"
+            f" LEFT JOIN fits ON trial = t.id WHERE {where}",
+            *values,
+        )
+        for trial, *key, seconds, rounds, error, notes, objective, ranking in rows:
+            outcome = Outcome(seconds=seconds, rounds=rounds, error=error)
+            if ranking is not None:
+                outcome.ranking = _unpack(ranking)
+                outcome.notes, outcome.objective = json.loads(notes), json.loads(objective)
+            for _, count, *scores in self._query("SELECT * FROM scores WHERE trial = ?", trial):
+                outcome.scores[count] = [np.nan if value is None else value for value in scores]
+            yield TrialKey(*key), outcome
+
+
+def _pack(ranking: list[int]) -> bytes:
+    width = 2 if max(ranking, default=0) < 2**16 else 4
+    return bytes([width]) + (np.array(ranking, f"<u{width}").tobytes() if ranking else b"")
+
+
+def _unpack(packed: bytes) -> list[int]:
+    return np.frombuffer(packed, f"<u{packed[0]}", offset=1).tolist()
