@@ -24,7 +24,7 @@ def save_convergence(result: RunResult) -> None:
     objectives, study = [fit.objective for fit in result._largest_fits()], result._study
     if not objectives[0]:
         return
-    from accessmfs.report.style import draw_convergence, figure, save
+    from accessmfs.report.figures.style import draw_convergence, figure, save
 
     with figure(6, 3.8) as drawing:
         axes = drawing.subplots()

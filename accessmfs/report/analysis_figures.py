@@ -26,7 +26,7 @@ from accessmfs.report.gallery import (
 from accessmfs.report.scope import RANDOM, counted
 from accessmfs.report.sheet import INK, MUTED, RULE, Pen, Scale, Sheet, shortened, text_width
 from accessmfs.report.statistics import Block
-from accessmfs.report.style import COLOURS, HIGHLIGHT
+from accessmfs.report.figures.style import COLOURS, HIGHLIGHT
 
 _QUICKEST = 1e-4  # seconds; stored times are rounded to this, and the axis is logarithmic
 Place = tuple[float, float]

@@ -1,5 +1,6 @@
 """What all figures share: colours that colour-blind readers can tell apart, and plain text."""
 
+import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -24,7 +25,9 @@ _SETTINGS: Any = {
     "axes.formatter.useoffset": False,
     "grid.color": "#e8e8e8",
     "legend.frameon": False,
-    "pdf.fonttype": 42,
+    "pdf.fonttype": 42,  # text stays text, which journals ask for
+    "svg.fonttype": "none",
+    "svg.hashsalt": "accessmfs",  # the same figure gives the same file
 }
 
 
@@ -49,6 +52,15 @@ def save(drawing: Figure, paths: Sequence[Path]) -> None:
             drawing.set_layout_engine(None)  # or each format is drawn twice
         for path in paths:
             drawing.savefig(path, metadata={"CreationDate": None} if path.suffix == ".pdf" else {})
+
+
+def svg(drawing: Figure) -> str:
+    """An <svg> element for a page. Its text is escaped."""
+    buffer = io.StringIO()
+    with _styled():
+        unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        drawing.savefig(buffer, format="svg", metadata=unsigned)
+    return "<svg" + buffer.getvalue().partition("<svg")[2]
 
 
 def draw_convergence(axes: Any, histories: Sequence[Sequence[float]]) -> None:

@@ -1,0 +1,1 @@
+"""The figures, drawn on plain matplotlib axes."""
