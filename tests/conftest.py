@@ -73,7 +73,7 @@ def real_data():
 
 @pytest.fixture(scope="session")
 def golden():
-    return _folder("golden", "released_solver.npz")
+    return Path(__file__).parent / "golden"
 
 
 @pytest.fixture(scope="session")
@@ -83,7 +83,7 @@ def formats():
 
 @pytest.fixture(scope="session")
 def cases():
-    return _folder("cases", "customers.csv")
+    return Path(__file__).parent / "cases"
 
 
 class Finished(NamedTuple):

@@ -71,10 +71,7 @@ def test_another_file_under_a_catalogue_name_is_refused(real_data, tmp_path):
         load_dataset("enron", data_dir=tmp_path)
 
 
-def test_each_way_of_keeping_one_table_gives_that_table(formats):
-    cases = formats.parent / "cases"
-    if not cases.is_dir():
-        pytest.skip("no folder of cases beside the formats")
+def test_each_way_of_keeping_one_table_gives_that_table(cases):
     plain = load_dataset(cases / "plain.csv", -3)
     keys = {"x_key": "train_data", "y_key": "train_target"}
     for name, options, order in [

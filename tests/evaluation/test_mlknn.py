@@ -14,7 +14,8 @@ POINTS = [[0], [1], [10], [11]]
 
 
 @pytest.mark.parametrize("name", ["enron", "langlog"])
-def test_scores_and_metrics_equal_the_authors_program(golden, name):
+def test_scores_and_metrics_equal_the_authors_program(real_data, name):
+    golden = real_data.parent / "golden"  # derived from real data, so not committed
     expected, data = np.load(golden / f"mlknn_{name}.npz"), load_dataset(name)
     X, labelled = scale(data.X)[:, expected["features"]], expected["labeled"].astype(bool)
     scores = MLkNN().fit(X[labelled], data.Y[labelled]).predict_proba(X[~labelled])
