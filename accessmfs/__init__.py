@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from accessmfs.selectors.access_mfs import AccessMFS
     from accessmfs.selectors.base import Selector
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "AccessMFS",
     "Dataset",
