@@ -15,6 +15,11 @@ BASELINES = (
 ABLATIONS = ("access_mfs_i", "access_mfs_ii", "access_mfs_iii")
 
 
+def usual_count(d: int) -> int:
+    """The paper's number of features; half of them where that would be all."""
+    return N_FEATURES if d > N_FEATURES else -(-d // 2)
+
+
 @cache
 def figures() -> dict[tuple[int, str, str, str], float]:
     """By (table, method, data set, metric)."""

@@ -1,14 +1,13 @@
 """Labels as callers pass them, checked and turned into 0, 1 and -1 for an unknown cell."""
 
 import re
-import warnings
 from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
-from accessmfs.errors import InputError, Note
+from accessmfs.errors import InputError, note
 from accessmfs.numerics.arrays import Array, to_dense
 
 _CODING = "Labels are 0 or 1, and -1 or NaN where unknown"
@@ -85,12 +84,10 @@ def _one_column_per_class(y: Array) -> Array:
     if all(value in (0, 1) for value in classes.tolist()):
         return y[:, None]
     if example := _several_tags([str(value) for value in classes.tolist()]):
-        warnings.warn(
+        note(
             f'y has values such as "{example}", which look like lists of tags, but each of its '
             f"{len(classes)} different values was taken as one class. For a label for each tag, "
-            "pass y.str.get_dummies(sep=...), or read the table with load_dataset(labels=...).",
-            Note,
-            stacklevel=2,
+            "pass y.str.get_dummies(sep=...), or read the table with load_dataset(labels=...)."
         )
     return np.where(known[:, None], y[:, None] == classes, UNLABELLED)
 

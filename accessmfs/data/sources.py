@@ -16,7 +16,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from accessmfs import published
 from accessmfs.data.dataset import Dataset, content_checksum
 from accessmfs.data.download import file_sha256, locate
 from accessmfs.data.formats.raw import is_standard_input, printable
@@ -25,14 +24,10 @@ from accessmfs.data.synthetic import generate
 from accessmfs.data.table.reading import input_files, read_file
 from accessmfs.errors import InputError, check_choice
 from accessmfs.numerics.arrays import to_csr
+from accessmfs.published import usual_count
 
 logger = logging.getLogger(__name__)
 _DESCRIPTIVE = ("kind", "name", "title", "credit", "n_features")
-
-
-def usual_count(d: int) -> int:
-    """The paper's number of features; half of them where that would be all."""
-    return published.N_FEATURES if d > published.N_FEATURES else -(-d // 2)
 
 
 @dataclass(frozen=True)

@@ -65,10 +65,30 @@ def _checked_weights(sample_weight: Any, n: int) -> Array:
 
 
 def evaluate(Y_true: Any, scores: Any, *, sample_weight: Any = None) -> dict[str, float]:
-    """AP, MaF, RL, OE, MiF, HL and Coverage. A score of 0.5 or more predicts the label.
+    """Compare scores with the true labels, by each multi-label metric.
 
-    Cells of `Y_true` that are -1 or NaN are left out, with their scores. A metric that no row
-    counts toward, such as AP or OE with a single label, is NaN.
+    Parameters
+    ----------
+    Y_true : array, sparse matrix or DataFrame of shape (n, c)
+        0 or 1. Cells that are -1 or NaN are left out, with their scores.
+    scores : array, sparse matrix or DataFrame of shape (n, c)
+        Higher for a likelier label. A score of 0.5 or more predicts it.
+    sample_weight : array of shape (n,), optional
+        A weight for each row.
+
+    Returns
+    -------
+    dict of str to float
+        Average precision ("AP"), macro F1 ("MaF"), ranking loss ("RL"), one-error ("OE"), micro
+        F1 ("MiF"), Hamming loss ("HL") and "Coverage". A metric that no row counts toward, such
+        as AP or OE with a single label, is NaN.
+
+    Examples
+    --------
+    >>> from accessmfs import evaluate
+    >>> found = evaluate([[0, 1, 0], [1, 0, -1]], [[0.9, 0.5, 0.1], [0.8, 0.2, 0.9]])
+    >>> found["AP"], found["OE"]
+    (0.75, 0.5)
     """
     Y, scores = np.asarray(marked_unknown(Y_true)), plain(to_dense(scores))
     if Y.ndim != 2 or Y.shape != scores.shape or not Y.size:

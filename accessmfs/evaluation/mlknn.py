@@ -1,6 +1,5 @@
 """ML-kNN (Zhang and Zhou, 2007), with fixed rules for ties."""
 
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from accessmfs.data.dataset import UNLABELLED
 from accessmfs.data.label_matrix import checked_cells, labelled_rows, marked_unknown
-from accessmfs.errors import InputError, Note, check_choice, check_count, check_number
+from accessmfs.errors import InputError, check_choice, check_count, check_number, note
 from accessmfs.evaluation.metrics import evaluate
 from accessmfs.evaluation.names import leading_metric
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
@@ -61,11 +60,32 @@ class MLkNN(ClassifierMixin, BaseEstimator):
     """Scores each label by its posterior, given how many of a row's `k` neighbours have it.
 
     Distance is Euclidean, ties go to the lower training index, and a training row is never its
-    own neighbour. `smoothing` is added to every count. Each label is learned from the rows in
-    which it is known (not -1 or NaN), so the classifier can follow a semi-supervised selector in
-    a pipeline. A label that is known in no row scores 0. Outputs are n x c: n x 1 for a 1-D `y`.
+    own neighbour. Each label is learned from the rows in which it is known, so the classifier
+    can follow a semi-supervised selector in a pipeline. A label that is known in no row scores 0.
 
-    `neighbours` is "exact", "approximate", or "auto", which is exact up to 100,000 labelled rows.
+    Parameters
+    ----------
+    k : int, default=15
+        The number of neighbours.
+    smoothing : float, default=1.0
+        Added to every count.
+    neighbours : {"auto", "exact", "approximate"}, default="auto"
+        The search. "auto" is exact up to 100,000 labelled rows.
+
+    Attributes
+    ----------
+    k_ : int
+        The number of neighbours used: `k`, or fewer if there are too few labelled rows.
+    classes_ : ndarray
+        The labels' positions. With two labels it is `[[0, 1], [0, 1]]`, since scikit-learn reads
+        `[0, 1]` as one binary label.
+
+    Examples
+    --------
+    >>> from accessmfs import MLkNN
+    >>> model = MLkNN(k=1).fit([[0], [1], [10], [11]], [[1], [1], [0], [0]])
+    >>> model.predict_proba([[0.1], [12]]).round(2).tolist()
+    [[0.75], [0.25]]
     """
 
     def __init__(self, k: int = 15, smoothing: float = 1.0, *, neighbours: str = "auto") -> None:
@@ -74,6 +94,20 @@ class MLkNN(ClassifierMixin, BaseEstimator):
         self.neighbours = neighbours
 
     def fit(self, X: Any, y: Any) -> "MLkNN":
+        """Learn each label from the rows in which it is known.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame of shape (n, d)
+            The features.
+        y : array or DataFrame of shape (n, c) or (n,)
+            The labels: 0 or 1, and -1 or NaN where unknown.
+
+        Returns
+        -------
+        self
+            The fitted classifier.
+        """
         check_count("k", self.k)
         check_number("smoothing", self.smoothing, positive=True)
         check_choice("neighbours", self.neighbours, SEARCHES)
@@ -104,12 +138,11 @@ class MLkNN(ClassifierMixin, BaseEstimator):
     def _note_small_k(self) -> None:
         if self.k_ < self.k:
             rows = self._X.shape[0]
-            message = f"ML-kNN's k is capped at {self.k_}: there are only {rows} labelled rows."
-            warnings.warn(message, Note, stacklevel=3)
+            note(f"ML-kNN's k is capped at {self.k_}: there are only {rows} labelled rows.")
         served = sum(len(group.labels) for group in self._groups if group.k == self.k_)
         if short := self._label_count - served:
             message = f"{short} label(s) are known in too few rows for ML-kNN's k of {self.k_}."
-            warnings.warn(f"{message} They use the rows that they have.", Note, stacklevel=3)
+            note(f"{message} They use the rows that they have.")
 
     def _votes(self, group: _Group, queries: Matrix | None) -> Array:
         X = self._X if len(group.rows) == self._X.shape[0] else self._X[group.rows]
@@ -119,7 +152,18 @@ class MLkNN(ClassifierMixin, BaseEstimator):
         return sum((group.Y[rows] for rows in found.indices.T), np.zeros(shape, np.int32))
 
     def predict_proba(self, X: Any) -> Array:
-        """An n x c array of scores between 0 and 1."""
+        """The probability of each label.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame of shape (n, d)
+            The features.
+
+        Returns
+        -------
+        ndarray of shape (n, c)
+            Between 0 and 1. After a fit on a 1-D `y`, c is 1.
+        """
         check_is_fitted(self, "k_")
         X = validate_data(self, X, accept_sparse="csr", dtype=np.float64, reset=False)
         scores = np.zeros((X.shape[0], self._label_count))
@@ -128,10 +172,37 @@ class MLkNN(ClassifierMixin, BaseEstimator):
         return scores
 
     def predict(self, X: Any) -> Array:
+        """The labels whose probability is 0.5 or more.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame of shape (n, d)
+            The features.
+
+        Returns
+        -------
+        ndarray of shape (n, c)
+            0 or 1.
+        """
         return (self.predict_proba(X) >= 0.5).astype(np.int64)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """AP on the known cells, for scikit-learn's searches; MaF where AP is undefined."""
+        """Average precision on the known cells, for scikit-learn's searches.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame of shape (n, d)
+            The features.
+        y : array or DataFrame of shape (n, c) or (n,)
+            The labels: 0 or 1, and -1 or NaN where unknown.
+        sample_weight : array of shape (n,), optional
+            A weight for each row.
+
+        Returns
+        -------
+        float
+            AP; or macro F1 where AP is undefined, as with a single label.
+        """
         scores = self.predict_proba(X)
         Y = marked_unknown(y).reshape(len(scores), -1)
         if np.all(Y == UNLABELLED):

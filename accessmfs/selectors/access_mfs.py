@@ -11,14 +11,13 @@ subject to W' R W = I, over weights W, soft labels F, an instance graph S and a 
 """
 
 import copy
-import warnings
 from itertools import islice
 from typing import Any
 
 import numpy as np
 from sklearn.utils import check_array
 
-from accessmfs.errors import InputError, Note, check_choice
+from accessmfs.errors import InputError, check_choice, note
 from accessmfs.numerics.arrays import Array, row_norms
 from accessmfs.numerics.neighbours.search import (
     SEARCHES,
@@ -40,25 +39,63 @@ _LARGEST_DIRECT = 5000  # features; beyond this a d x d factorisation is the slo
 class AccessMFS(BuiltInSelector):
     """Semi-supervised multi-label feature selection with learned instance and label graphs.
 
+    The ranking depends on the columns' units, so scale them first.
+
     Parameters
     ----------
-    n_features : how many features `transform` keeps; None keeps all.
-    lam : weight of the row sparsity of W.
-    theta, mu : weights of the instance graph and the label graph; 0 leaves the graph out.
-    k_instances, k_labels : neighbours in each graph.
-    variant : "paper" follows the equations, and "released" the authors' program.
-    max_iter, tol : stop when J changes by less than `tol` of itself; `tol=0` runs every round.
-    max_inner_iter : above 1, each W step is the paper's Algorithm 1, with that many passes at most.
-    solver : for the W step, "direct" (Cholesky), "iterative" (no d x d matrix) or "auto".
-    neighbours : for the instance graph, "exact", "approximate" or "auto" (exact to 100,000 rows).
-    random_state : seeds the starting W, the directions of labels without a positive example,
-        and the approximate search.
+    n_features : int or None, default=None
+        How many features `transform` keeps; None keeps all.
+    lam : float, default=1.0
+        The weight of the row sparsity of W.
+    theta : float, default=1.0
+        The weight of the instance graph; 0 leaves it out.
+    mu : float, default=1.0
+        The weight of the label graph; 0 leaves it out.
+    k_instances : int, default=15
+        Neighbours of each row in the instance graph.
+    k_labels : int, default=4
+        Neighbours of each label in the label graph.
+    variant : {"paper", "released"}, default="paper"
+        Whether to follow the paper's equations or its authors' program.
+    max_iter : int, default=30
+        The most rounds to run.
+    max_inner_iter : int, default=1
+        Above 1, each W step is the paper's Algorithm 1, with at most this many passes.
+    tol : float, default=1e-3
+        Stop once the objective changes by less than this share of itself; 0 runs every round.
+    solver : {"auto", "direct", "iterative"}, default="auto"
+        For the W step: Cholesky, or conjugate gradients, which need no d x d matrix. "auto" is
+        direct up to 5,000 features.
+    neighbours : {"auto", "exact", "approximate"}, default="auto"
+        The search for the instance graph. "auto" is exact up to 100,000 rows.
+    random_state : int, RandomState or None, default=0
+        Seeds the starting W, the directions of labels without a positive example, and the
+        approximate search.
 
     Attributes
     ----------
-    scores_, order_ : the norm of each row of W; feature indices, best first.
-    weights_, soft_labels_ : W (d x c) and F (n x c).
-    objective_, n_iter_ : the objective after each round; the number of rounds.
+    scores_ : ndarray of shape (d,)
+        The norm of each row of W.
+    order_ : ndarray of shape (d,)
+        The features' positions, best first.
+    weights_ : ndarray of shape (d, c)
+        W, the regression's weights.
+    soft_labels_ : ndarray of shape (n, c)
+        F, the labels as inferred for every row.
+    objective_ : ndarray of shape (n_iter_,)
+        The objective after each round.
+    n_iter_ : int
+        The number of rounds that were run.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from accessmfs import AccessMFS
+    >>> X = np.random.default_rng(0).random((200, 8))
+    >>> Y = (X[:, [2, 5]] > 0.5).astype(int)
+    >>> Y[120:] = -1  # unlabelled rows
+    >>> AccessMFS(n_features=2).fit(X, Y).get_support(indices=True).tolist()
+    [2, 5]
     """
 
     status = "paper"
@@ -100,9 +137,22 @@ class AccessMFS(BuiltInSelector):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any, W_init: Any = None) -> "AccessMFS":
-        """Rank the features of X, unscaled. `y` is n x c: 0 or 1, and -1 or NaN where unknown.
+        """Rank the features.
 
-        `W_init` (d x c) replaces the random starting weights.
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame of shape (n, d)
+            The features. They are used as they are, without scaling.
+        y : array or DataFrame of shape (n, c) or (n,)
+            The labels: 0 or 1, and -1 or NaN where unknown. A vector of classes gets one label
+            for each class.
+        W_init : array of shape (d, c), optional
+            Starting weights, in place of random ones.
+
+        Returns
+        -------
+        self
+            The fitted selector.
         """
         with own_threads():
             problem = self._problem(X, y)
@@ -164,8 +214,7 @@ class AccessMFS(BuiltInSelector):
         if not problem.Y.any():
             raise InputError("no labelled row has a positive label, so there is nothing to learn.")
         if self.theta and self.k_instances > X.n - 2:
-            message = f"k_instances is capped at {X.n - 2}, since there are only {X.n} rows."
-            warnings.warn(message, Note, stacklevel=2)
+            note(f"k_instances is capped at {X.n - 2}, since there are only {X.n} rows.")
         search_seed = None
         if self.theta and is_approximate(self.neighbours, X.n):
             note_if_automatic(self.neighbours, X.n, "Access-MFS")

@@ -1,6 +1,5 @@
 """The interface that every selector shares."""
 
-import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,7 +12,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from accessmfs.data.label_matrix import checked_labels, marked_unknown
-from accessmfs.errors import InputError, Note, check_count, check_number
+from accessmfs.errors import InputError, check_count, check_number, note
 from accessmfs.numerics.arrays import Array, Matrix
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.runtime.memory import require_memory
@@ -32,11 +31,37 @@ def fit_unshared(selector: Any, problem: Problem) -> Any:
 
 
 class Selector(SelectorMixin, BaseEstimator):
-    """Ranks features from partly labelled data, and keeps the best `n_features` (None: all).
+    """The base class of selectors: ranks features from partly labelled data, and keeps the best.
 
-    To add a method, subclass this, store the constructor's arguments (`n_features` among them),
-    and write `score_features`. Fitting sets `scores_`, one for each feature, and `order_`, the
-    feature indices from best to worst. Ties go to the lower index; constant columns come last.
+    To add a method, subclass this, store the constructor's arguments (`n_features` among them;
+    None keeps all), and write `score_features`. `transform`, `get_support` and
+    `get_feature_names_out` are scikit-learn's.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (d,)
+        One score for each feature; higher is better.
+    order_ : ndarray of shape (d,)
+        The features' positions, from best to worst. Ties go to the lower position, and constant
+        columns come last.
+    n_features_in_ : int
+        The number of features seen in `fit`.
+    feature_names_in_ : ndarray of shape (d,)
+        Their names, if X was a data frame.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from accessmfs import Selector
+    >>> class MeanGap(Selector):
+    ...     def __init__(self, n_features=None):
+    ...         self.n_features = n_features
+    ...
+    ...     def score_features(self, X, Y):
+    ...         return abs(X[Y[:, 0] == 1].mean(axis=0) - X[Y[:, 0] == 0].mean(axis=0))
+    >>> X = np.random.default_rng(0).random((100, 5))
+    >>> MeanGap(n_features=1).fit(X, X[:, [3]] > 0.5).get_support(indices=True).tolist()
+    [3]
     """
 
     status: ClassVar[str] = "user"  # how closely it follows a publication; see docs/methods.md
@@ -57,13 +82,27 @@ class Selector(SelectorMixin, BaseEstimator):
             cls.fit_shared = fit_unshared  # type: ignore[method-assign, assignment]
 
     def fit(self: Fitted, X: Any, y: Any) -> Fitted:
-        """Rank the features of X, unscaled. `y` is n x c: 0 or 1, and -1 or NaN where unknown."""
+        """Rank the features.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame of shape (n, d)
+            The features. They are used as they are, without scaling.
+        y : array or DataFrame of shape (n, c) or (n,)
+            The labels: 0 or 1, and -1 or NaN where unknown. A vector of classes gets one label
+            for each class.
+
+        Returns
+        -------
+        self
+            The fitted selector.
+        """
         with own_threads():
             return self._fit_problem(self._problem(X, y))
 
     def fit_shared(self: Fitted, problem: Problem) -> Fitted:
         """Fit on checked data whose graphs and products other fits share. Experiments call this."""
-        self._note_scale(problem.features, ranges_note)  # the readers report wild values
+        self._note_scale(problem.features, ranges_note)  # the readers report outliers
         return self._fit_problem(problem.seen_by(self))
 
     @classmethod
@@ -72,7 +111,20 @@ class Selector(SelectorMixin, BaseEstimator):
         return params
 
     def score_features(self, X: Matrix, Y: Array) -> Array:
-        """One finite score for each column of X (dense or CSR); higher is better."""
+        """Score each feature. A subclass writes this, and `fit` calls it.
+
+        Parameters
+        ----------
+        X : ndarray or CSR matrix of shape (n, d)
+            A copy of the features, sparse if under a quarter of the cells are filled.
+        Y : ndarray of shape (n, c)
+            The labels: 0 or 1, and -1 where unknown.
+
+        Returns
+        -------
+        ndarray of shape (d,)
+            Finite scores; higher is better.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define score_features(X, Y)")
 
     def _problem(self, X: Any, y: Any) -> Problem:
@@ -94,8 +146,8 @@ class Selector(SelectorMixin, BaseEstimator):
 
     def _note_scale(self, features: Features, *checks: Callable[..., str | None]) -> None:
         for check in () if self._scale_free else checks:
-            if note := check(features, getattr(self, "feature_names_in_", None)):
-                warnings.warn(note, Note, stacklevel=4)
+            if text := check(features, getattr(self, "feature_names_in_", None)):
+                note(text)
 
     def _check_parameters(self) -> None:
         if self.n_features is not None:

@@ -1,13 +1,12 @@
 """What a selector is given: the features, and the labels that are known."""
 
-import warnings
 from functools import cached_property
 
 import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
 from accessmfs.data.label_matrix import checked_labels
-from accessmfs.errors import InputError, Note
+from accessmfs.errors import InputError, note
 from accessmfs.numerics.arrays import Array
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graphs.similarity import cosines
@@ -42,11 +41,9 @@ class Problem:
                 f"{name} needs rows whose labels are all known, and each of the {labelled:,} "
                 "labelled rows has an unknown cell. Access-MFS can use such rows."
             )
-        warnings.warn(
+        note(
             f"{name} needs rows whose labels are all known, so it treats {partly:,} partly "
-            f"known row(s) as unlabelled, and learns from the other {labelled - partly:,}.",
-            Note,
-            stacklevel=2,
+            f"known row(s) as unlabelled, and learns from the other {labelled - partly:,}."
         )
         return self._whole_rows
 

@@ -1,4 +1,4 @@
-"""Warnings about columns whose units, or wild values, would decide a ranking."""
+"""Warnings about columns whose units, or outliers, would decide a ranking."""
 
 from collections.abc import Sequence
 
@@ -31,7 +31,7 @@ def outlier_note(X: Features, names: Sequence[str] | None = None) -> str | None:
     first = found[0]
     others = f", and in {len(found) - 1} more column(s)" if len(found) > 1 else ""
     return (
-        f"a wild value leaves the others almost equal in {_name(first.column, names)}, which is "
+        f"an outlier leaves the others almost equal in {_name(first.column, names)}, which is "
         f"{first.value:g} in row {first.row}{others}. Such a column may rank far too low. Correct "
         "or clip the value, or scale with QuantileTransformer."
     )

@@ -1,4 +1,4 @@
-"""The solver, ML-kNN and the baselines, each against its yardstick."""
+"""The solver, ML-kNN and the baselines, each against a baseline of its own."""
 
 import cProfile
 import pstats
@@ -19,7 +19,7 @@ from scripts.benchmarks.measure import ROUNDS, Rows, best_times, real_case, seco
 from tests.support import dense_access_mfs
 
 
-def _yardstick(points: np.ndarray, system: np.ndarray) -> None:
+def _blas_baseline(points: np.ndarray, system: np.ndarray) -> None:
     block = np.empty((250, len(points)))
     for start in range(0, len(points), 250):
         rows = points[start : start + 250]
@@ -28,13 +28,13 @@ def _yardstick(points: np.ndarray, system: np.ndarray) -> None:
 
 
 def rounds() -> Rows:
-    yield "Data set", "A round, ms", "Yardstick, ms", "Yardsticks"
+    yield "Data set", "A round, ms", "BLAS baseline, ms", "In BLAS baselines"
     for name in ("recreation", "computer", "science"):
         case, rng = real_case(name), np.random.RandomState(0)
         (n, d), c = case.X.shape, case.Y.shape[1]
         system = np.cov(rng.standard_normal((d, 2 * d)))
         fit, unit = best_times(
-            case.fit, partial(_yardstick, rng.standard_normal((n, 2 * c)), system)
+            case.fit, partial(_blas_baseline, rng.standard_normal((n, 2 * c)), system)
         )
         yield name, f"{1e3 * fit / ROUNDS:.1f}", f"{1e3 * unit:.1f}", f"{fit / ROUNDS / unit:.2f}"
 

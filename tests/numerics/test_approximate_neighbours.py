@@ -21,7 +21,7 @@ CLOUDS = {
     "plain": lambda rng: rng.randn(N, 3),
     "a large offset": lambda rng: 1e9 + rng.randn(N, 3),
     "tiny values": lambda rng: 1e-120 * rng.randn(N, 3),
-    "a wild row": lambda rng: np.vstack([rng.randn(N, 3), np.full(3, 1e8)]),
+    "an outlier": lambda rng: np.vstack([rng.randn(N, 3), np.full(3, 1e8)]),
     "half are copies": lambda rng: np.vstack([rng.randn(N, 3), np.zeros((N, 3))]),
 }
 

@@ -29,13 +29,13 @@ from llvmlite import binding
 features = binding.get_host_cpu_features()
 features.update(avx=True, avx512f=sys.argv[1] == "avx512")
 binding.get_host_cpu_features = lambda: features
-from accessmfs.numerics.tiny import one_vector
+from accessmfs.numerics.runtime.tiny import one_vector
 exec(sys.argv[2])
 print(int(one_vector(numpy.ones(16, numpy.float32))))
 """
 UPGRADE = """
 from pathlib import Path
-file = Path("accessmfs/numerics/simd.py")
+file = Path("accessmfs/numerics/runtime/simd.py")
 file.write_text(file.read_text().replace("return terms[0]", "return builder.fneg(terms[0])"))
 """
 
@@ -43,11 +43,11 @@ file.write_text(file.read_text().replace("return terms[0]", "return builder.fneg
 @pytest.fixture
 def node(tmp_path):
     """Runs the tiny kernel in a copy of the package. Gives its result, and whether it compiled."""
-    folder = Path("accessmfs/numerics")
+    folder = Path("accessmfs/numerics/runtime")
     folder.mkdir(parents=True)
     for name in ("compiled.py", "kernel_cache.py", "simd.py"):
-        shutil.copy(Path(accessmfs.__file__).parent / "numerics" / name, folder)
-    for package in (folder, folder.parent):
+        shutil.copy(Path(accessmfs.__file__).parents[1] / folder / name, folder)
+    for package in (folder, *folder.parents[:2]):
         (package / "__init__.py").touch()
     (folder / "tiny.py").write_text(TINY)
     (folder / "__pycache__").touch()  # read-only: unlike permissions, this stops root too
@@ -85,7 +85,7 @@ def test_a_key_holds_what_the_kernel_can_inline_and_no_more():
 
     always = {"compiled", "kernel_cache"}
     assert files(products._multiply_rows) == {"products", "simd", *always}
-    assert files(neighbour_kernels.centred_squares) == {"neighbour_kernels", "simd", *always}
+    assert files(neighbour_kernels.centred_squares) == {"kernels", "simd", *always}
     assert f"SINGLES={simd.SINGLES}" in ingredients(neighbour_kernels.centred_squares.py_func)[1]
     assert "_UNDERFLOW=1e-30" in ingredients(neighbour_kernels.search_blocks.py_func)[1]
 

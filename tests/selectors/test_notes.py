@@ -31,10 +31,10 @@ def test_columns_in_other_units_are_named(factor):
 
 @pytest.mark.parametrize("density", [1.0, 0.2])
 @pytest.mark.parametrize(("value", "rows"), [(999, [7]), (-999, [7]), (999, [7, 90, 300])])
-def test_a_wild_value_is_found_after_scaling(density, value, rows):
+def test_an_outlier_is_found_after_scaling(density, value, rows):
     X, Y = make_problem(n=600, density=density)
     X[rows, 4] = value
-    with pytest.warns(Note, match=r"wild value.*column 4, which is [01] in row 7\b"):
+    with pytest.warns(Note, match=r"an outlier.*column 4, which is [01] in row 7\b"):
         Variance().fit(MinMaxScaler().fit_transform(X), Y)
 
 

@@ -71,12 +71,12 @@ def test_units_change_nothing_in_forward(seed, density):
 
 
 @given(st.integers(0, 10**6), st.floats(0.05, 1), st.booleans())
-def test_own_scale_keeps_order_and_is_the_same_for_sparse_columns(seed, density, straighten):
+def test_robust_scaling_keeps_order_and_is_the_same_for_sparse_columns(seed, density, reduce_skew):
     rng = np.random.default_rng(seed)
     X = rng.standard_cauchy((40, 5)) * (rng.random((40, 5)) < density)
     X[0], X[1] = 1.0, 2.0
     dense, packed = (
-        robustly_scaled(Features(values, np.arange(5)), reduce_skew=straighten)
+        robustly_scaled(Features(values, np.arange(5)), reduce_skew=reduce_skew)
         for values in (X, sparse.csr_array(X))
     )
     np.testing.assert_allclose(np.ptp(dense, axis=0), 1)

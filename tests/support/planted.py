@@ -2,7 +2,7 @@
 
 import numpy as np
 
-FLAWS = ("none", "units", "wild value", "skew", "copies", "never true", "30 labelled")
+FLAWS = ("none", "units", "outlier", "skew", "copies", "never true", "30 labelled")
 
 
 def planted_table(seed, flaw="none", n=400, d=30, drivers=3, labels=3, noise=0.5):
@@ -23,7 +23,7 @@ def planted_table(seed, flaw="none", n=400, d=30, drivers=3, labels=3, noise=0.5
     holders = [{j} for j in range(drivers)]
     if flaw == "units":
         X = X * 10.0 ** rng.integers(-5, 6, d) + 10.0 ** rng.integers(-2, 4, d)
-    elif flaw == "wild value":
+    elif flaw == "outlier":
         X[[5, n - 1, 7, 9], [0, 1, 2, 4]] = 1e5, -999, 999, 1e4
     elif flaw == "skew":
         X[:, 0], X[:, 1], X[:, 3] = np.exp(2.5 * X[:, 0]), -np.exp(-2 * X[:, 1]), np.exp(X[:, 3])

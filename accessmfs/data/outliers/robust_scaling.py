@@ -1,4 +1,4 @@
-"""A scale for each column that depends neither on its units nor on a few wild values."""
+"""A scale for each column that depends neither on its units nor on a few outliers."""
 
 import numpy as np
 from scipy import sparse
@@ -7,8 +7,8 @@ from accessmfs.numerics.arrays import Array, Matrix
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.runtime.compiled import kernel
 
-# A value is wild if it lies _WILD times further from the median than _USUAL of the others do.
-_USUAL, _WILD = 0.9, 6.0
+# An outlier lies _FAR times further from the median than _USUAL of the other values do.
+_USUAL, _FAR = 0.9, 6.0
 _SKEWED = 0.25  # a column is skewed if its middle value is this close to an end of its range
 
 
@@ -29,9 +29,9 @@ def _rescale(stored: Array, rows: int, reduce_skew: bool) -> None:
     power, flipped = 1.0, False
     if ((values > low) & (values < high)).any():
         gaps = np.abs(values - _ranked(values, 0.5))
-        tame = values[gaps <= _WILD * _ranked(gaps[gaps > 0], _USUAL)]
-        low, high = tame.min(), tame.max()
-        between = tame[(tame > low) & (tame < high)]
+        inliers = values[gaps <= _FAR * _ranked(gaps[gaps > 0], _USUAL)]
+        low, high = inliers.min(), inliers.max()
+        between = inliers[(inliers > low) & (inliers < high)]
         if reduce_skew and len(between):
             middle = (_ranked(between, 0.5) - low) / (high - low)
             flipped, edge = middle > 0.5, min(middle, 1 - middle)
@@ -52,7 +52,7 @@ def _rescale_all(starts: Array, stored: Array, rows: int, reduce_skew: bool) -> 
 
 
 def robustly_scaled(X: Features, *, reduce_skew: bool) -> Matrix:
-    """The columns of X, which must all vary, each with a range of 1 once wild values are clipped.
+    """The columns of X, which must all vary, each with a range of 1 once outliers are clipped.
 
     `reduce_skew` also pulls in a long tail by a power, which suits a regression but not a model
     of what a classifier will see.

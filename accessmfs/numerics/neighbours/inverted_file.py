@@ -1,4 +1,4 @@
-"""Candidate neighbours from faiss's inverted file: rows are dealt into cells around centroids.
+"""Candidate neighbours from faiss's inverted file: rows are assigned to cells around centroids.
 
 A row is stored as its offset from its centroid in float16, which scans 1.6 times as fast as
 float32 and finds as many neighbours.
@@ -38,7 +38,7 @@ class InvertedFile:
 
     def __init__(self, points: Array, rows: Array, cells: int, rng: np.random.Generator) -> None:
         sample = points[rng.choice(rows, min(len(rows), _TRAINING_ROWS * cells), replace=False)]
-        # Medians, so that one wild row cannot use up the precision of float32.
+        # Medians, so that one outlier cannot use up the precision of float32.
         self._middle = np.median(sample, axis=0)
         typical, far = np.quantile(np.abs(sample - self._middle).max(axis=1), [0.5, 0.99])
         self._unit = max(typical, far / 1000) or 1.0  # float16 ends at 65,504

@@ -1,4 +1,4 @@
-"""Kernels of the neighbour search; `neighbours.py` explains the method."""
+"""Kernels of the neighbour search; `search.py` explains the method."""
 
 import numpy as np
 

@@ -9,14 +9,13 @@ offers. It looks in as many cells as a sample of exact answers shows to be neede
 """
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
-from accessmfs.errors import InputError, Note
+from accessmfs.errors import InputError, note
 from accessmfs.numerics.arrays import (
     Array,
     Matrix,
@@ -49,7 +48,7 @@ class Neighbours(NamedTuple):
 
 
 class Approximation(NamedTuple):
-    """Leave to miss some neighbours, for speed."""
+    """The settings of a search that may miss some neighbours, for speed."""
 
     seed: int = 0
     start: Array | None = None  # likely neighbours of each point, such as an earlier answer
@@ -64,11 +63,9 @@ def is_approximate(search: str, rows: int) -> bool:
 def note_if_automatic(search: str, rows: int, searcher: str) -> None:
     """Say so when "auto" gives up exactness."""
     if search == "auto" and is_approximate(search, rows):
-        warnings.warn(
+        note(
             f"{searcher} searches {rows:,} rows for approximate neighbours, as it does above "
-            f"{LARGEST_EXACT:,}. neighbours=exact finds the true ones, more slowly.",
-            Note,
-            stacklevel=3,
+            f"{LARGEST_EXACT:,}. neighbours=exact finds the true ones, more slowly."
         )
 
 

@@ -105,9 +105,33 @@ def ranking_keys(order: Array, scores: Array) -> Array:
 class ForwardSelection(StopsEarly):
     """Adds the feature that most lowers a ridge regression's error over the known labels.
 
-    It needs no scaling and no tuning, and ignores unlabelled rows. A score is the share of the
-    labels' variance that the feature adds, lowered where need be so that scores never rise.
-    It picks only as far as `n_features`, so just `order_[:n_ranked_]` is its full ranking.
+    It is this project's, not the paper's. It needs no scaling and no tuning, and ignores
+    unlabelled rows.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to pick, and for `transform` to keep; None keeps all.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (d,)
+        The share of the labels' variance that each feature adds, lowered where need be so that
+        scores never rise along `order_`.
+    order_ : ndarray of shape (d,)
+        The features' positions: the picks, then the others by what they would add next.
+    n_ranked_ : int
+        How far `order_` is the same as it would be with a larger `n_features`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from accessmfs.selectors import ForwardSelection
+    >>> X = np.random.default_rng(0).random((200, 8))
+    >>> Y = (X[:, [2, 5]] > 0.5).astype(int)
+    >>> Y[120:] = -1  # unlabelled rows
+    >>> ForwardSelection(n_features=2).fit(X, Y).get_support(indices=True).tolist()
+    [2, 5]
     """
 
     status = "original"

@@ -1,4 +1,4 @@
-"""What a strong model makes of each row: kernel ridge regression, with nothing to tune."""
+"""The teacher model of the distillation: kernel ridge regression, with nothing to tune."""
 
 import numpy as np
 from scipy import sparse
@@ -90,7 +90,7 @@ def _leave_one_out(kernel: Array, targets: Array, unknown: Array) -> tuple[Array
     return min(fits, key=lambda fit: fit[0])[1:]
 
 
-def teach(values: Matrix, labels: Array, labelled: Array) -> Array:
+def teacher_estimates(values: Matrix, labels: Array, labelled: Array) -> Array:
     """Each label's estimate for every row. A labelled row's own labels are left out of its own.
 
     `labelled` lists the rows to learn from.

@@ -7,7 +7,7 @@ from accessmfs.numerics.runtime.compiled import kernel
 
 _VOTERS, _CANDIDATES = 15, 40  # weights fall through 1/2 at the first, and stop at the second
 _SOFTNESS = 2 / 3  # the width of that fall, in mean distances from its middle
-_MEMORY = 0.9  # of the running moments that calibrate the votes
+_DECAY = 0.9  # of the running moments that calibrate the votes
 _BLOCK = 256
 
 
@@ -94,7 +94,7 @@ class Votes:
         ML-kNN learns what a count of votes is worth, so a vote that is merely too low is no loss.
         """
         terms = (np.ones_like(votes), votes, targets, votes * votes, votes * targets)
-        self._moments = _MEMORY * self._moments + np.mean(terms, axis=1)
+        self._moments = _DECAY * self._moments + np.mean(terms, axis=1)
         _, vote, target, square, product = self._moments / self._moments[0]
-        worth = np.maximum(product - vote * target, 0) / (np.maximum(square - vote**2, 0) + 1e-5)
-        return (target + worth * (votes - vote) - targets) * worth
+        slope = np.maximum(product - vote * target, 0) / (np.maximum(square - vote**2, 0) + 1e-5)
+        return (target + slope * (votes - vote) - targets) * slope
