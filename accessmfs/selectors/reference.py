@@ -20,7 +20,20 @@ class _Reference(BuiltInSelector):
 
 
 class AllFeatures(_Reference):
-    """The paper's All-Fea: no selection. Every feature is kept, whatever `n_features` is."""
+    """The paper's All-Fea: no selection. Every feature is kept, whatever `n_features` is.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        Checked as for any selector, and otherwise ignored.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        All zero.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+    """
 
     uses_partial_labels = _scale_free = True
 
@@ -32,7 +45,22 @@ class AllFeatures(_Reference):
 
 
 class RandomRanking(_Reference):
-    """A seeded random order."""
+    """A seeded random order.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    random_state : int, RandomState or None, default=0
+        Seeds the order.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        Uniform random numbers from 0 to 1.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+    """
 
     uses_partial_labels = _scale_free = True
 
@@ -46,7 +74,20 @@ class RandomRanking(_Reference):
 
 
 class Variance(_Reference):
-    """Variance over all rows. It uses no labels."""
+    """Variance over all rows. It uses no labels.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        Each feature's variance.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+    """
 
     uses_partial_labels = True
 
@@ -55,7 +96,20 @@ class Variance(_Reference):
 
 
 class Correlation(_Reference):
-    """On the labelled rows, the sum over labels of cov(x, y)^2 / var(x)."""
+    """On the labelled rows, the sum over labels of cov(x, y)^2 / var(x).
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        That sum for each feature.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+    """
 
     _supervised = _scale_free = True
 
@@ -68,6 +122,18 @@ class ChiSquared(_Reference):
     """scikit-learn's chi-squared statistic on the labelled rows, summed over labels.
 
     The statistic needs counts, so a column with negative values is moved to start at 0.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        That sum for each feature.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
     """
 
     _supervised = True
@@ -88,6 +154,18 @@ class MutualInformation(_Reference):
 
     scikit-learn's estimator takes one feature and one label at a time, which is far too slow
     for a sweep, so the 2 x 2 tables are counted here.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        That sum for each feature.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
     """
 
     _supervised = _scale_free = True

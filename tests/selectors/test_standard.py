@@ -194,7 +194,7 @@ def test_grro_refuses_a_singular_equation():
 
 @pytest.mark.parametrize("Class", [selectors.MDFS, selectors.CSFS])
 def test_a_cap_that_the_program_lacks_is_noted(Class):
-    with pytest.warns(UserWarning, match="had not settled after max_iter=2"):
+    with pytest.warns(UserWarning, match="had not converged after max_iter=2"):
         Class(max_iter=2).fit(*make_problem())
 
 

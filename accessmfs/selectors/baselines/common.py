@@ -1,12 +1,13 @@
 """What several baselines share."""
 
-from collections.abc import Iterator
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from accessmfs.numerics.arrays import Array, Sparse, column_means
+from accessmfs.numerics.arrays import Array, Sparse, column_means, row_norms
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.graphs.similarity import propagate, tied_neighbour_graph
 from accessmfs.numerics.graphs.systems import solve_on_graph
@@ -21,23 +22,32 @@ _SMDR_NEIGHBOURS, _SMDR_RETENTION, _SMDR_WHITENING = 10, 0.99, 0.5
 
 
 class Baseline(BuiltInSelector):
-    """An iterative method also sets `n_iter_`, and `objective_` if it tracks one."""
+    """A published method, of which ours is a reconstruction unless its `status` says otherwise."""
 
     status = "reconstruction"
 
-    def _settle(
-        self, iterates: Iterates, max_iter: int, rtol: float = 1e-4, atol: float = 0
-    ) -> Array:
-        """Iterate until the objective stops changing, and return the last W."""
+
+class Iterative(Baseline):
+    """Iterates until the objective stops changing, and scores by the row norms of the last W."""
+
+    max_iter: int
+    _rtol, _atol = 1e-4, 0.0
+
+    @abstractmethod
+    def _iterate(self, problem: Problem) -> Iterates:
+        """W and the objective after each iteration, without end."""
+
+    def _score(self, problem: Problem) -> Array:
         history: list[float] = []
-        for W, value in islice(iterates, max_iter):  # noqa: B007
+        for W, value in islice(self._iterate(problem), self.max_iter):  # noqa: B007
             history.append(float(value))
-            if len(history) > 1:
-                before = history[-2]
-                if abs(before - value) <= atol + rtol * max(abs(before), 1e-12):
-                    break
+            if self._has_converged(history):
+                break
         self.objective_, self.n_iter_ = np.array(history), len(history)
-        return W
+        return row_norms(W)
+
+    def _has_converged(self, J: Sequence[float]) -> bool:
+        return len(J) > 1 and abs(J[-2] - J[-1]) <= self._atol + self._rtol * max(abs(J[-2]), 1e-12)
 
 
 def warm_start(problem: Problem) -> tuple[Array, Array]:
@@ -54,22 +64,22 @@ def warm_start(problem: Problem) -> tuple[Array, Array]:
     return W, F.copy()
 
 
-class FreeRows(NamedTuple):
+class UnlabelledRows(NamedTuple):
     """A graph matrix split for updating the unlabelled rows while the labelled ones stay fixed."""
 
     rows: Array
     among: Sparse  # its block of unlabelled rows and columns
-    pull: Array  # its unlabelled rows times Y
+    from_labelled: Array  # its unlabelled rows times Y
 
     @classmethod
-    def of(cls, matrix: Sparse, problem: Problem) -> "FreeRows":
+    def of(cls, matrix: Sparse, problem: Problem) -> "UnlabelledRows":
         rows = problem.unlabelled
         return cls(rows, matrix[rows][:, rows], matrix[rows] @ problem.Y)
 
     def smooth(self, F: Array, targets: Array, weights: Array, alpha: float) -> None:
         """For a Laplacian, minimise sum_i o_i ||f_i - t_i||^2 + alpha tr(F' L F), in place."""
         if len(rows := self.rows):
-            rhs = weights[rows, None] * targets[rows] - alpha * self.pull
+            rhs = weights[rows, None] * targets[rows] - alpha * self.from_labelled
             F[rows] = solve_on_graph(self.among, alpha, weights[rows], rhs, F[rows])
 
 

@@ -1,24 +1,53 @@
-"""FSSRDM. Reconstructed from a one-line description; the published method may differ.
-
-Jiang, Wang and Yu, "Semi-supervised multi-label feature selection based on sparsity
-regularization and dependence maximization", ICICIP 2018, 325-332.
-
-    J = ||Xc W + 1 b - F||^2 + gamma ||W||_21 - (beta / ||Xc||_2^2) ||Xc' F||^2
-
-with F_l = Y_l and 0 <= F_u <= 1.
-"""
+"""FSSRDM, one of the methods that the Access-MFS paper compares with."""
 
 import numpy as np
 
-from accessmfs.numerics.arrays import Array, column_means, row_norms, squared_norm
+from accessmfs.numerics.arrays import column_means, squared_norm
 from accessmfs.numerics.linalg.regression import reweighting, ridge, smooth_norms
 from accessmfs.numerics.linalg.single_precision import STEP_TOLERANCE
-from accessmfs.selectors.baselines.common import Baseline, Iterates, warm_start
+from accessmfs.selectors.baselines.common import Iterates, Iterative, warm_start
 from accessmfs.selectors.problem import Problem
 
 
-class FSSRDM(Baseline):
-    """Sparse regression on soft labels that are drawn to depend on the features."""
+class FSSRDM(Iterative):
+    """Sparse regression on soft labels that are drawn to depend on the features.
+
+    FSSRDM. Reconstructed from a one-line description; the published method may differ. The
+    objective is::
+
+        J = ||Xc W + 1 b - F||^2 + gamma ||W||_21 - (beta / ||Xc||_2^2) ||Xc' F||^2
+
+    with F_l = Y_l and 0 <= F_u <= 1. Xc is the centred features, W the weights (a row for each
+    feature), b the bias and F the soft labels. The suffixes _l and _u mark labelled and unlabelled
+    rows.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    gamma : float, default=1.0
+        Weight of the l2,1 penalty, which shrinks whole rows of W. Above 0.
+    beta : float, default=0.1
+        Weight of the reward for dependence between the features and the soft labels.
+    max_iter : int, default=30
+        Most iterations. It stops earlier once J changes by under 0.01%.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        The norm of each feature's row of W.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+    n_iter_ : int
+        Iterations run.
+    objective_ : ndarray of shape (n_iter_,)
+        J after each iteration.
+
+    References
+    ----------
+    Jiang, Wang and Yu, "Semi-supervised multi-label feature selection based on sparsity
+    regularization and dependence maximization", ICICIP 2018, 325-332.
+    """
 
     _positive = ("gamma",)
     _non_negative = ("beta",)
@@ -36,9 +65,6 @@ class FSSRDM(Baseline):
         self.gamma = gamma
         self.beta = beta
         self.max_iter = max_iter
-
-    def _score(self, problem: Problem) -> Array:
-        return row_norms(self._settle(self._iterate(problem), self.max_iter))
 
     def _iterate(self, problem: Problem) -> Iterates:
         X, free = problem.features, problem.unlabelled

@@ -1,12 +1,4 @@
-"""LEDA. Reconstructed from the abstract; the published method may differ.
-
-Guo, Tao, Hou and Yi, "Semi-supervised multi-label feature learning via label enlarged
-discriminant analysis", Knowledge and Information Systems 62 (2020) 2383-2417.
-
-    maximise tr(V' Sb V) subject to V' (St + e I) V = I
-
-The scatter matrices use propagated labels; e is rho times the mean eigenvalue of St.
-"""
+"""LEDA, one of the methods that the Access-MFS paper compares with."""
 
 import numpy as np
 
@@ -19,7 +11,38 @@ from accessmfs.selectors.problem import Problem
 
 
 class LEDA(Baseline):
-    """Discriminant analysis on propagated labels. `a` is how far they spread."""
+    """Discriminant analysis on propagated labels.
+
+    LEDA. Reconstructed from the abstract; the published method may differ. The problem is::
+
+        maximise tr(V' Sb V) subject to V' (St + e I) V = I
+
+    The scatter matrices use propagated labels; e is rho times the mean eigenvalue of St. St is the
+    total scatter, Sb the scatter between labels, and V the projection.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    k : int, default=10
+        Neighbours of each row in the graph that the labels spread over.
+    a : float, default=0.9
+        How far labels spread: the share that is passed on at each step. From 0 to below 1.
+    rho : float, default=1.0
+        The ridge added to St, as a multiple of its mean eigenvalue. Above 0.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        The norm of each feature's row of V.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+
+    References
+    ----------
+    Guo, Tao, Hou and Yi, "Semi-supervised multi-label feature learning via label enlarged
+    discriminant analysis", Knowledge and Information Systems 62 (2020) 2383-2417.
+    """
 
     _positive = ("rho",)
     _non_negative = ("a",)

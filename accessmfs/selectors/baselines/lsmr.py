@@ -1,12 +1,4 @@
-"""LSMR. Reconstructed from a one-line description; the published method may differ.
-
-Kraus, Benabdeslem and Canitia, "Laplacian-based semi-supervised multi-label regression",
-IJCNN 2020, 1-8.
-
-    J = ||Z_l A + 1 b - Y_l||^2 + alpha tr(A' Z' L Z A) + beta tr(A Lc A') + e ||A||^2
-
-Z = Xc V holds the leading principal components, and W = V A.
-"""
+"""LSMR, one of the methods that the Access-MFS paper compares with."""
 
 import numpy as np
 
@@ -17,7 +9,42 @@ from accessmfs.selectors.problem import Problem
 
 
 class LSMR(Baseline):
-    """Regression on `s` principal components, smooth over rows and over labels."""
+    """Regression on principal components, smooth over rows and over labels.
+
+    LSMR. Reconstructed from a one-line description; the published method may differ. The objective
+    is::
+
+        J = ||Z_l A + 1 b - Y_l||^2 + alpha tr(A' Z' L Z A) + beta tr(A Lc A') + e ||A||^2
+
+    Z = Xc V holds the leading principal components, and W = V A. Xc is the centred features, b the
+    bias, L the Laplacian of the graph of rows and Lc that of the labels' cosines. The ridge e is
+    small and fixed. The suffix _l marks the labelled rows.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    k : int, default=10
+        Neighbours of each row in the graph.
+    s : int, default=200
+        Most principal components to regress on.
+    alpha : float, default=0.1
+        Weight of the predictions' smoothness over the graph of rows.
+    beta : float, default=0.1
+        Weight of the penalty on similar labels having different weights.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        The norm of each feature's row of W.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+
+    References
+    ----------
+    Kraus, Benabdeslem and Canitia, "Laplacian-based semi-supervised multi-label regression", IJCNN
+    2020, 1-8.
+    """
 
     _square_matrices = 6
     _non_negative = ("alpha", "beta")

@@ -1,14 +1,4 @@
-"""SFGR. Reconstructed from a one-line description, and the least certain of the 14.
-
-Qing, Zheng, Zhang, Ren, Zeng and Li, "Semi-supervised feature selection with minimal redundancy
-based on group optimization strategy for multi-label data", Knowledge and Information Systems
-67(2) (2025) 1271-1308.
-
-    J = w' (I + lam R) w / 2 - rel' w + tau sum(w),  w >= 0
-
-is minimised in each cluster of rows, R being the squared correlations of the features. The
-clusters' rankings are fused by Copeland's rule.
-"""
+"""SFGR, one of the methods that the Access-MFS paper compares with."""
 
 import warnings
 from typing import Any
@@ -29,7 +19,47 @@ _BLOCK_ROWS = 256
 
 
 class SFGR(Baseline):
-    """`g` clusters of rows vote for relevant features of low redundancy."""
+    """Relevant features of low redundancy, by a vote among clusters of rows.
+
+    SFGR. Reconstructed from a one-line description, and the least certain of our reconstructions.
+    The objective is::
+
+        J = w' (I + lam R) w / 2 - rel' w + tau sum(w),  w >= 0
+
+    in each cluster of rows. w holds a weight for each feature, rel its relevance in that cluster,
+    and R the squared correlations of the features. Copeland's rule fuses the clusters' rankings.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    k : int, default=10
+        Neighbours of each row in the graph of the locality score.
+    g : int, default=5
+        Number of k-means clusters. Those that have a labelled row vote.
+    theta : float, default=0.5
+        Weight in the relevance of the locality score, which needs no labels, beside the score from
+        pairs of labelled rows.
+    lam : float, default=0.1
+        Weight of the redundancy penalty.
+    tau : float, default=0.01
+        Weight of the l1 penalty on w.
+    random_state : int, RandomState or None, default=0
+        Seeds k-means.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        Each feature's pairwise wins less its losses, with a fraction that breaks ties by mean rank.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+
+    References
+    ----------
+    Qing, Zheng, Zhang, Ren, Zeng and Li, "Semi-supervised feature selection with minimal redundancy
+    based on group optimization strategy for multi-label data", Knowledge and Information Systems
+    67(2) (2025) 1271-1308.
+    """
 
     _non_negative = ("theta", "lam", "tau")
     _counts = ("k", "g")
@@ -56,7 +86,7 @@ class SFGR(Baseline):
     def _score(self, problem: Problem) -> Array:
         X, seed = problem.features, self._rng.randint(2**31 - 1)
         key = ("SFGR", self.k, self.g, seed)
-        constraint, locality = problem.memo(key, lambda: self._evidence(problem, seed))
+        constraint, locality = problem.memo(key, lambda: self._cluster_scores(problem, seed))
         relevance = _standardised(constraint) + self.theta * _standardised(locality)
         relevance -= relevance.min(axis=1, keepdims=True)
         relevance *= safe_inverse(relevance.max(axis=1, keepdims=True))
@@ -72,7 +102,7 @@ class SFGR(Baseline):
         return wins - positions.mean(axis=0) / (2 * X.d)
 
     def _weights(self, relevance: Array, R: Array) -> Array:
-        """Projected gradient steps, a row for each voter, until that row settles."""
+        """Projected gradient steps, a row for each voter, until that row converges."""
         lipschitz = 1 + self.lam * R.sum(axis=1).max()
         weights, live = relevance.copy(), np.arange(len(relevance))
         for _ in range(_MAX_STEPS):
@@ -84,7 +114,7 @@ class SFGR(Baseline):
                 break
         return weights
 
-    def _evidence(self, problem: Problem, seed: int) -> tuple[Array, Array]:
+    def _cluster_scores(self, problem: Problem, seed: int) -> tuple[Array, Array]:
         """Constraint and locality scores, a row for each cluster that has a labelled row."""
         X = problem.features
         groups = X.memo(("k-means", self.g, seed), lambda: self._cluster(X, seed))
@@ -93,7 +123,7 @@ class SFGR(Baseline):
         constraint, locality = [], []
         for group in np.unique(labelled_groups):
             members = np.flatnonzero(labelled_groups == group)
-            constraint.append(_apart_less_together(labelled_rows, problem.Y_l, members))
+            constraint.append(_constraint_score(labelled_rows, problem.Y_l, members))
             members = np.flatnonzero(groups == group)
             locality.append(2 * variance - _mean_gap(_gap_sums(S[members], rows, members)))
         return np.array(constraint) / np.sqrt(variance), np.array(locality) / np.sqrt(variance)
@@ -117,7 +147,7 @@ def _mean_gap(sums: Array) -> Array:
     return sums[:-1] * safe_inverse(sums[-1:])
 
 
-def _apart_less_together(rows: Array, Y: Array, members: Array) -> Array:
+def _constraint_score(rows: Array, Y: Array, members: Array) -> Array:
     """Mean squared gap to rows that share no label, less that to rows that share one."""
     together = np.zeros(rows.shape[1] + 1)
     for block in np.array_split(members, -(-len(members) // _BLOCK_ROWS)):

@@ -1,13 +1,4 @@
-"""SFS-BLL. The updates follow the authors' code; the parameters and the score are our choice.
-
-Shi, Zhu, Li, Cheng and Liu, "Binary label learning for semi-supervised feature selection",
-IEEE TKDE 35(3) (2023) 2299-2312.
-
-    J = tr(F' L F) + alpha ||F_l - Y_l||^2 / 2
-        + beta (sum_i o_i ||x_i W - f_i||^2 + lam ||W||_21)
-
-with F equal to binary codes B. The updates do not minimise J exactly. X is not centred.
-"""
+"""SFS-BLL, one of the methods that the Access-MFS paper compares with."""
 
 from typing import Any
 
@@ -32,7 +23,55 @@ _HEAVIEST = 1e11  # a row's weighted square over the penalty, where it is all bu
 
 
 class SFSBLL(Baseline):
-    """Sparse regression on binary codes learned from a random start."""
+    """Sparse regression on binary codes learned from a random start.
+
+    SFS-BLL. The updates follow the authors' code; the parameters and the score are our choice. The
+    objective is::
+
+        J = tr(F' L F) + alpha ||F_l - Y_l||^2 / 2
+            + beta (sum_i o_i ||x_i W - f_i||^2 + lam ||W||_21)
+
+    with F equal to binary codes B. The updates do not minimise J exactly. X is not centred. W is
+    the weights (a row for each feature), F the soft labels, L the Laplacian of the graph of rows
+    and o the weights of the rows, larger for those that are fitted well. The suffix _l marks the
+    labelled rows.
+
+    The authors' code cuts its 0/1 codes at 0, not 1/2, from a random start. With parameters near 1
+    the ranking can be no better than random.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    k : int, default=10
+        Neighbours of each row in the graph, whose edges are weighted by their cosines.
+    alpha : float, default=10000.0
+        Weight of agreement with the known labels.
+    beta : float, default=0.001
+        Weight of the regression.
+    lam : float, default=10000.0
+        Weight of the l2,1 penalty, within the `beta` term. Above 0.
+    rho : float, default=1.0
+        Penalty of the augmented Lagrangian that ties F to B. Above 0.
+    max_iter : int, default=20
+        Number of iterations. All are run.
+    random_state : int, RandomState or None, default=0
+        Seeds the starting codes.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        The norm of each feature's row of W.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+    n_iter_ : int
+        Iterations run.
+
+    References
+    ----------
+    Shi, Zhu, Li, Cheng and Liu, "Binary label learning for semi-supervised feature selection", IEEE
+    TKDE 35(3) (2023) 2299-2312.
+    """
 
     status = "authors_code"
     caveat = (

@@ -1,12 +1,4 @@
-"""SMDR-IC. Reconstructed from the abstract; the published method may differ.
-
-Li, Du, Ding, Jia, Chen and Shang, "Semi-supervised multi-label dimensionality reduction
-learning by instance and label correlations", Mathematics 11(3) (2023) 782.
-
-    J = ||Xc W - Z||^2 / 2 + alpha tr(W' Xc' L Xc W) / 2 + beta ||W||_1 + gamma ||W||_21
-
-The graph and the target Z are those of the same group's SMDR-MRC.
-"""
+"""SMDR-IC, one of the methods that the Access-MFS paper compares with."""
 
 from collections.abc import Callable
 
@@ -26,7 +18,43 @@ _SPARSE_COST = 6  # of a multiplication in a sparse product, against one in a de
 
 
 class SMDRIC(Baseline):
-    """Doubly sparse regression on a projection toward propagated labels."""
+    """Doubly sparse regression on a projection toward propagated labels.
+
+    SMDR-IC. Reconstructed from the abstract; the published method may differ. The objective is::
+
+        J = ||Xc W - Z||^2 / 2 + alpha tr(W' Xc' L Xc W) / 2 + beta ||W||_1 + gamma ||W||_21
+
+    The graph and the target Z are those of the same group's SMDR-MRC. Xc is the centred features, W
+    the weights (a row for each feature) and L the Laplacian of the graph of rows.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    alpha : float, default=0.1
+        Weight of the projection's smoothness over the graph of rows.
+    beta : float, default=0.01
+        Weight of the l1 penalty, which zeroes single weights.
+    gamma : float, default=0.5
+        Weight of the l2,1 penalty, which zeroes whole rows of W.
+    max_iter : int, default=300
+        Most proximal gradient steps. It stops earlier once W changes by under 0.01%.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        The norm of each feature's row of W. In `order_`, rows of zeros are ranked by their
+        gradient.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+    n_iter_ : int
+        Iterations run.
+
+    References
+    ----------
+    Li, Du, Ding, Jia, Chen and Shang, "Semi-supervised multi-label dimensionality reduction
+    learning by instance and label correlations", Mathematics 11(3) (2023) 782.
+    """
 
     _square_matrices = 8
     _non_negative = ("alpha", "beta", "gamma")

@@ -1,16 +1,4 @@
-"""SMDR-MRC. The updates follow the authors' code; the defaults and the score are our choice.
-
-Li, Zhou, Li, Jia and Shang, "Semi-supervised multi-label dimensionality reduction learning
-based on minimizing redundant correlation of specific and common features", Knowledge-Based
-Systems 294 (2024).
-
-    J = ||Xc (W + M) - Z||^2 / 2 + alpha ||W||_1 + beta ||M||_21
-        + gamma (tr(W Lz W') + tr(M Lz M')) / 2
-        + lam1 tr((W + M)' K (W + M)) / 2 + lam2 ||W' M||^2 / 2
-
-The code stops on a variant of J, which `objective_` holds: W's largest absolute column sum stands
-for ||W||_1, and tr(M' N M), with N the inverse row norms of the previous M, for ||M||_21.
-"""
+"""SMDR-MRC, one of the methods that the Access-MFS paper compares with."""
 
 from collections.abc import Callable
 
@@ -24,22 +12,72 @@ from accessmfs.numerics.linalg.products import sparse_times
 from accessmfs.numerics.linalg.regression import next_momentum
 from accessmfs.numerics.linalg.single_precision import multiplier
 from accessmfs.selectors.baselines.common import (
-    Baseline,
     Iterates,
+    Iterative,
     smdr_graph,
     smdr_start,
     smdr_target,
 )
 from accessmfs.selectors.problem import Problem
 
-_MAX_ITER = 50  # the steps are short, so this cap is part of the method
 _NEGLIGIBLE = 1e-8  # a coupling so weak that its product with the graph term is rounding
 
 
-class SMDRMRC(Baseline):
-    """Regression split into label-specific weights W and common weights M."""
+class SMDRMRC(Iterative):
+    """Regression split into label-specific weights W and common weights M.
+
+    SMDR-MRC. The updates follow the authors' code; the defaults and the score are our choice. The
+    objective is::
+
+        J = ||Xc (W + M) - Z||^2 / 2 + alpha ||W||_1 + beta ||M||_21
+            + gamma (tr(W Lz W') + tr(M Lz M')) / 2
+            + lam1 tr((W + M)' K (W + M)) / 2 + lam2 ||W' M||^2 / 2
+
+    Xc is the centred features, Z a projection of them toward propagated labels, Lz the Laplacian of
+    the absolute cosines between Z's columns and K the quadratic form Xc' L Xc of the directed graph
+    of rows.
+
+    The code stops on a variant of J, which `objective_` holds: W's largest absolute column sum
+    stands for ``||W||_1``, and tr(M' N M), with N the inverse row norms of the previous M, for
+    ``||M||_21``. It stops once that variant changes by under 0.001, or after 50 iterations.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    alpha : float, default=0.01
+        Weight of the l1 penalty on the label-specific weights W. Above 0.
+    beta : float, default=0.01
+        Weight of the l2,1 penalty on the common weights M.
+    gamma : float, default=0.01
+        Weight of the penalty on similar targets having different weights.
+    lam1 : float, default=0.1
+        Weight of smoothness over the graph of rows. That graph is directed, so with a large value J
+        can have no minimum.
+    lam2 : float, default=0.0001
+        Weight of the penalty on overlap between W and M.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        The norm of each feature's row of W + M.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+    n_iter_ : int
+        Iterations run.
+    objective_ : ndarray of shape (n_iter_,)
+        The variant of J after each iteration.
+
+    References
+    ----------
+    Li, Zhou, Li, Jia and Shang, "Semi-supervised multi-label dimensionality reduction learning
+    based on minimizing redundant correlation of specific and common features", Knowledge-Based
+    Systems 294 (2024).
+    """
 
     status = "authors_code"
+    max_iter = 50  # the steps are short, so this cap is part of the method, and no parameter
+    _rtol, _atol = 0.0, 1e-3
     _version = 2
     _square_matrices = 8
     _positive = ("alpha",)
@@ -61,9 +99,6 @@ class SMDRMRC(Baseline):
         self.gamma = gamma
         self.lam1 = lam1
         self.lam2 = lam2
-
-    def _score(self, problem: Problem) -> Array:
-        return row_norms(self._settle(self._iterate(problem), _MAX_ITER, rtol=0, atol=0.001))
 
     def _iterate(self, problem: Problem) -> Iterates:
         X, Z = problem.features, smdr_target(problem)

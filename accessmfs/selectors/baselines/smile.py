@@ -1,12 +1,4 @@
-"""SMILE. Reconstructed from the abstract; the published method may differ.
-
-Tan, Yu, Yu and Wang, "Semi-supervised multi-label classification using incomplete label
-information", Neurocomputing 260 (2017) 192-202.
-
-    J = ||X_l W + 1 b - T||^2 + alpha tr(W' X' L X W) + e ||W||^2
-
-T holds the labels, filled in from their co-occurrence; e is rho times the mean eigenvalue.
-"""
+"""SMILE, one of the methods that the Access-MFS paper compares with."""
 
 import numpy as np
 
@@ -24,7 +16,41 @@ from accessmfs.selectors.problem import Problem
 
 
 class SMILE(Baseline):
-    """Graph-regularised regression on filled-in labels. `s` smooths their co-occurrence."""
+    """Graph-regularised regression on filled-in labels.
+
+    SMILE. Reconstructed from the abstract; the published method may differ. The objective is::
+
+        J = ||X_l W + 1 b - T||^2 + alpha tr(W' X' L X W) + e ||W||^2
+
+    T holds the labels, filled in from their co-occurrence; e is rho times the mean eigenvalue. W is
+    the weights (a row for each feature), b the bias and L the Laplacian of the graph of rows. The
+    suffix _l marks the labelled rows.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    k : int, default=5
+        Neighbours of each row in the graph.
+    s : float, default=0.5
+        Additive smoothing of the labels' co-occurrence counts. Above 0.
+    alpha : float, default=0.35
+        Weight of the predictions' smoothness over the graph of rows.
+    rho : float, default=1.0
+        The ridge e, as a multiple of the system's mean eigenvalue. Above 0.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        The norm of each feature's row of W.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+
+    References
+    ----------
+    Tan, Yu, Yu and Wang, "Semi-supervised multi-label classification using incomplete label
+    information", Neurocomputing 260 (2017) 192-202.
+    """
 
     _positive = ("s", "rho")
     _non_negative = ("alpha",)

@@ -1,13 +1,4 @@
-"""SMLFS. Reconstructed from a one-line description; the published method may differ.
-
-Zhang, Ma, Yang, Zhu and Yang, "Semi-supervised multi-label feature selection with local logic
-information preserved", Advances in Computational Intelligence 1(7) (2021) 1-15.
-
-    J = logistic loss of Xlc W + 1 b + alpha tr(W' Lf W) + beta tr(W Lc W')
-        + gamma sum_j ||w_j||^p
-
-Unlabelled rows enter only through Lf, the Laplacian of a graph over the features.
-"""
+"""SMLFS, one of the methods that the Access-MFS paper compares with."""
 
 import numpy as np
 from scipy import special
@@ -26,12 +17,56 @@ from accessmfs.numerics.linalg.products import sparse_times
 from accessmfs.numerics.linalg.regression import smooth_norms
 from accessmfs.numerics.linalg.single_precision import STEP_TOLERANCE
 from accessmfs.numerics.neighbours.search import nearest_neighbours
-from accessmfs.selectors.baselines.common import Baseline, Iterates
+from accessmfs.selectors.baselines.common import Iterates, Iterative
 from accessmfs.selectors.problem import Problem
 
 
-class SMLFS(Baseline):
-    """Logistic regression with a feature graph, a label graph and an l2,p penalty."""
+class SMLFS(Iterative):
+    """Logistic regression with a feature graph, a label graph and an l2,p penalty.
+
+    SMLFS. Reconstructed; its abstract names the same four terms, and the published method may
+    differ. The objective is::
+
+        J = logistic loss of Xlc W + 1 b + alpha tr(W' Lf W) + beta tr(W Lc W')
+            + gamma sum_j ||w_j||^p
+
+    Unlabelled rows enter only through Lf, the Laplacian of a graph over the features. Xlc is the
+    centred features of the labelled rows, W the weights (a row for each feature), b the bias and Lc
+    the Laplacian of the labels' cosines.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    k : int, default=5
+        Neighbours of each feature in the graph of features.
+    alpha : float, default=0.1
+        Weight of the penalty on similar features having different weights.
+    beta : float, default=0.1
+        Weight of the penalty on similar labels having different weights.
+    gamma : float, default=1.0
+        Weight of the l2,p penalty, which shrinks whole rows of W. Above 0.
+    p : float, default=1.0
+        Exponent of that penalty, above 0 and below 2. Smaller is sparser.
+    max_iter : int, default=50
+        Most iterations. It stops earlier once J changes by under 0.01%.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        The norm of each feature's row of W.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+    n_iter_ : int
+        Iterations run.
+    objective_ : ndarray of shape (n_iter_,)
+        J after each iteration.
+
+    References
+    ----------
+    Zhang, Ma, Yang, Zhu and Yang, "Semi-supervised multi-label feature selection with local logic
+    information preserved", Advances in Computational Intelligence 1(7) (2021) 1-15.
+    """
 
     _positive = ("gamma", "p")
     _non_negative = ("alpha", "beta")
@@ -59,9 +94,6 @@ class SMLFS(Baseline):
     def _check_parameters(self) -> None:
         check_number("p", self.p, positive=True, below=2)
         super()._check_parameters()
-
-    def _score(self, problem: Problem) -> Array:
-        return row_norms(self._settle(self._iterate(problem), self.max_iter))
 
     def _iterate(self, problem: Problem) -> Iterates:
         X, X_l, Y = problem.features, problem.labelled_features, problem.Y_l

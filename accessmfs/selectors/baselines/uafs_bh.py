@@ -1,20 +1,10 @@
-"""UAFS-BH. The updates follow the authors' code; the parameters are our choice.
+"""UAFS-BH, one of the methods that the Access-MFS paper compares with."""
 
-Shi, Zhu, Li, Zhang and Chang, "Unsupervised adaptive feature selection with binary hashing",
-IEEE TIP 32 (2023) 838-853.
-
-    J = sum_ik (||x_i - x_k||^2 G_ik + sigma G_ik^2) + mu tr(B' L B)
-        + alpha (||X W - B||^2 + beta ||W||_21)
-
-It is unsupervised. X must not be centred: the codes B end constant, and W would vanish.
-"""
-
-import warnings
 from typing import Any
 
 import numpy as np
 
-from accessmfs.errors import Note
+from accessmfs.errors import note
 from accessmfs.numerics.arrays import Array, row_norms
 from accessmfs.numerics.graphs.similarity import (
     adaptive_graph,
@@ -30,7 +20,59 @@ from accessmfs.selectors.problem import Problem
 
 
 class UAFSBH(Baseline):
-    """Sparse regression on `m`-bit hash codes (None: one a label). Sets `share_of_ones_`."""
+    """Sparse regression on learned hash codes.
+
+    UAFS-BH. The updates follow the authors' code; the parameters are our choice. The objective is::
+
+        J = sum_ik (||x_i - x_k||^2 G_ik + sigma G_ik^2) + mu tr(B' L B)
+            + alpha (||X W - B||^2 + beta ||W||_21)
+
+    It is unsupervised. X must not be centred: the codes B end constant, and W would vanish. W is
+    the weights (a row for each feature), G the learned graph of rows and L its Laplacian. sigma
+    follows from `k`.
+
+    The authors' code cuts its 0/1 codes at 0, so they end as all ones, and the ranking is that of a
+    sparse regression of a constant on X. Each fit gives the share of ones in a `Note`.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    k : int, default=10
+        Neighbours of each row in the graph.
+    m : int or None, default=None
+        Bits in a code. None takes one for each label.
+    alpha : float, default=1.0
+        Weight of the regression.
+    beta : float, default=1.0
+        Weight of the l2,1 penalty, within the `alpha` term. Above 0.
+    mu : float, default=1.0
+        Weight of the codes' smoothness over the graph.
+    lam : float, default=1.0
+        Starting penalty of the augmented Lagrangian that solves for the codes. Above 0.
+    rho : float, default=1.1
+        Factor by which `lam` is multiplied at each iteration. Above 0.
+    max_iter : int, default=50
+        Number of iterations. All are run.
+    random_state : int, RandomState or None, default=0
+        Seeds the starting weights and codes.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        The norm of each feature's row of W.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+    n_iter_ : int
+        Iterations run.
+    share_of_ones_ : float
+        The mean of the final codes.
+
+    References
+    ----------
+    Shi, Zhu, Li, Zhang and Chang, "Unsupervised adaptive feature selection with binary hashing",
+    IEEE TIP 32 (2023) 838-853.
+    """
 
     status = "authors_code"
     caveat = (
@@ -93,7 +135,7 @@ class UAFSBH(Baseline):
             lam *= self.rho
             B = heaviside(fitted - (LB if agree else sparse_times(L, Z)) + lam * Z - M)
         self.n_iter_, self.share_of_ones_ = self.max_iter, float(B.mean())
-        warnings.warn(f"UAFS-BH's codes ended {self.share_of_ones_:.0%} ones.", Note, stacklevel=2)
+        note(f"UAFS-BH's codes ended {self.share_of_ones_:.0%} ones.")
         return row_norms(W)
 
 

@@ -1,26 +1,24 @@
 """What the standard selectors share."""
 
-import warnings
 from abc import abstractmethod
 from collections.abc import Generator
 
 import numpy as np
 
-from accessmfs.errors import Note, check_count
-from accessmfs.numerics.arrays import Array, row_norms
+from accessmfs.errors import check_count, note
+from accessmfs.numerics.arrays import Array
 from accessmfs.numerics.runtime.memory import require_memory
 from accessmfs.selectors.base import BuiltInSelector
-from accessmfs.selectors.baselines.common import Baseline, Iterates
+from accessmfs.selectors.baselines.common import Iterative
 from accessmfs.selectors.greedy import StopsEarly
 from accessmfs.selectors.problem import Problem
 from accessmfs.selectors.standard.bins import discretise
 from accessmfs.selectors.standard.counting import Counts
 
 Criteria = Generator[Array, int, None]  # yields each feature's criterion, and is sent the pick
-_SETTLED = 1e-3
 
 
-def require_room(selector: BuiltInSelector, problem: Problem, numbers: float) -> None:
+def require_fit_memory(selector: BuiltInSelector, problem: Problem, numbers: float) -> None:
     """Refuse on what the shape of X cannot tell: how many rows are labelled, and how full."""
     X, c = problem.features, problem.Y.shape[1]
     require_memory(
@@ -35,18 +33,16 @@ def system_size(n: int, d: int) -> float:
     return 4.0 * min(1.2 * n, d) ** 2
 
 
-class Uncapped(Baseline):
+class RunsToConvergence(Iterative):
     """Its program runs until the objective changes by under 0.1%, however long that takes."""
 
-    max_iter: int
+    _rtol = 1e-3
 
-    def _settled_norms(self, iterates: Iterates) -> Array:
-        W = self._settle(iterates, self.max_iter, rtol=_SETTLED)
-        J = self.objective_
-        if len(J) < 2 or abs(J[-1] - J[-2]) > _SETTLED * abs(J[-2]):
-            message = f"{type(self).__name__} had not settled after max_iter={self.max_iter}."
-            warnings.warn(message, Note, stacklevel=2)
-        return row_norms(W)
+    def _score(self, problem: Problem) -> Array:
+        scores = super()._score(problem)
+        if not self._has_converged(self.objective_.tolist()):
+            note(f"{type(self).__name__} had not converged after max_iter={self.max_iter}.")
+        return scores
 
 
 class Counting(BuiltInSelector):
@@ -64,7 +60,9 @@ class Counting(BuiltInSelector):
         cells = X.source.nnz if X.is_sparse else X.n * X.d
         planes = min(bins, X.n) - 1
         copies = 8 if X.is_sparse else 4 + 2 * planes
-        require_room(self, problem, copies * cells + 5 * planes * X.d * (problem.Y.shape[1] + 1))
+        require_fit_memory(
+            self, problem, copies * cells + 5 * planes * X.d * (problem.Y.shape[1] + 1)
+        )
         # In the order of the source, so that the first of equals has the lower index.
         order = np.argsort(X.columns)
         counts = problem.memo(

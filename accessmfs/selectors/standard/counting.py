@@ -15,7 +15,7 @@ from accessmfs.numerics.arrays import Array, Matrix, plain, to_dense
 from accessmfs.numerics.runtime.compiled import kernel
 
 # Multiples of this add up exactly, so equal criteria tie whatever the order of their terms.
-_GRAIN = 2.0**-36
+_QUANTUM = 2.0**-36
 
 
 class Counts:
@@ -32,7 +32,7 @@ class Counts:
             self._bins, self._by_feature = plain(np.hstack(planes)), codes.T
         self._labels = np.column_stack([Y, np.ones(n)])
         terms = special.entr(np.arange(n + 1) / n) / np.log(2)
-        self._terms = np.round(terms / _GRAIN) * _GRAIN  # -p log p, by count
+        self._terms = np.round(terms / _QUANTUM) * _QUANTUM  # -p log p, by count
         self._table = plain(self._bins.T @ self._labels)
 
         self.entropy = self._entropy(self._table[:, -1])  # H(f)

@@ -1,14 +1,4 @@
-"""GRRO. It follows the authors' code (jiazhang-ml/GRRO, 9cc62e2).
-
-Zhang, Lin, Jiang, Li, Tang and Tan, "Multi-label feature selection via global relevance and
-redundancy optimization", IJCAI 2020.
-
-    J = ||W - C||^2 + alpha tr(W' R W) + beta tr(W D W')
-
-On two bins, C holds I(f; l), and R holds I(f; g) with ones on its diagonal. D is the cosine
-distance between labels. It has negative eigenvalues, so W is a stationary point of J, and not
-always a minimum. A feature's score is the signed sum of its row of W.
-"""
+"""GRRO, a standard multi-label selector."""
 
 from typing import NamedTuple
 
@@ -32,7 +22,39 @@ class _Diagonalised(NamedTuple):
 
 
 class GRRO(Counting):
-    """Relevance to each label, corrected for redundancy among all features at once."""
+    """Relevance to each label, corrected for redundancy among all features at once.
+
+    GRRO. It follows the authors' code (jiazhang-ml/GRRO, 9cc62e2). The objective is::
+
+        J = ||W - C||^2 + alpha tr(W' R W) + beta tr(W D W')
+
+    On two bins, C holds I(f; l), and R holds I(f; g) with ones on its diagonal. D is the cosine
+    distance between labels. It has negative eigenvalues, so W is a stationary point of J, and not
+    always a minimum. A feature's score is the signed sum of its row of W. I is mutual information
+    in bits, on the binned features of the labelled rows. Unlabelled rows are ignored.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    alpha : float, default=100.0
+        Weight of the redundancy among features.
+    beta : float, default=0.1
+        Weight of the term over the distances between labels. If it is large and `alpha` small, J
+        has no minimum.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        The sum of each feature's row of W. It can be negative.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+
+    References
+    ----------
+    Zhang, Lin, Jiang, Li, Tang and Tan, "Multi-label feature selection via global relevance and
+    redundancy optimization", IJCAI 2020.
+    """
 
     status = "authors_code"
     _square_matrices = 5

@@ -1,13 +1,4 @@
-"""MDFS. It follows the authors' code (jiazhang-ml/MDFS, c3ea678).
-
-Zhang, Luo, Li, Zhou and Li, "Manifold regularized discriminative feature selection for
-multi-label learning", Pattern Recognition 95 (2019).
-
-    J = tr(F' L F) + alpha ||Xc W - P F||^2 + alpha ||F - Y||^2
-        + beta tr(F L0 F') + gamma ||W||_21
-
-Y is coded -1/+1 and P centres. L and L0 link each row, and each label, to its k nearest.
-"""
+"""MDFS, a standard multi-label selector."""
 
 from typing import Any
 
@@ -20,11 +11,55 @@ from accessmfs.numerics.linalg.regression import reweighting, ridge, smooth_norm
 from accessmfs.numerics.neighbours.search import nearest_neighbours
 from accessmfs.selectors.baselines.common import RELEASED_EPS, Iterates
 from accessmfs.selectors.problem import Problem
-from accessmfs.selectors.standard.common import Uncapped, require_room, system_size
+from accessmfs.selectors.standard.common import RunsToConvergence, require_fit_memory, system_size
 
 
-class MDFS(Uncapped):
-    """Sparse regression on labels smoothed over both graphs. `k=None` is the labels less one."""
+class MDFS(RunsToConvergence):
+    """Sparse regression on labels smoothed over graphs of rows and of labels.
+
+    MDFS. It follows the authors' code (jiazhang-ml/MDFS, c3ea678). The objective is::
+
+        J = tr(F' L F) + alpha ||Xc W - P F||^2 + alpha ||F - Y||^2
+            + beta tr(F L0 F') + gamma ||W||_21
+
+    Y is coded -1/+1 and P centres. L and L0 link each row, and each label, to its k nearest. Xc is
+    the centred features, W the weights (a row for each feature) and F the soft labels. Unlabelled
+    rows are ignored.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to keep. None keeps them all.
+    k : int or None, default=None
+        Neighbours in both graphs. None takes the number of labels less one, as the authors' code
+        does.
+    alpha : float, default=1.0
+        Weight of the regression, and of F's agreement with the labels. Above 0.
+    beta : float, default=1.0
+        Weight of F's smoothness over the graph of labels.
+    gamma : float, default=100.0
+        Weight of the l2,1 penalty, which shrinks whole rows of W. Above 0.
+    max_iter : int, default=1000
+        Most iterations. It stops once J changes by under 0.1%, and gives a `Note` if it has not.
+    random_state : int, RandomState or None, default=0
+        Seeds the starting weights.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (n_features_in_,)
+        The norm of each feature's row of W.
+    order_ : ndarray of shape (n_features_in_,)
+        Feature indices from best to worst.
+    n_iter_ : int
+        Iterations run.
+    objective_ : ndarray of shape (n_iter_,)
+        J after each iteration.
+
+    References
+    ----------
+    Zhang, Luo, Li, Zhou and Li, "Manifold regularized discriminative feature selection for
+    multi-label learning", Pattern Recognition 95 (2019).
+    """
 
     status = "authors_code"
     _supervised = True
@@ -56,14 +91,11 @@ class MDFS(Uncapped):
     def _memory_needed(self, n: int, d: int, c: int) -> float:
         return 8.0 * ((3 * n + 8 * d) * c + 12 * c * c)
 
-    def _score(self, problem: Problem) -> Array:
+    def _iterate(self, problem: Problem) -> Iterates:
+        """In L0's eigenbasis, which parts the columns of F and keeps the norms of W's rows."""
         (n, c), d = problem.Y.shape, problem.features.d
         k = self.k or c - 1
-        require_room(self, problem, system_size(n, d) + 12 * n * (min(k, n) + c))
-        return self._settled_norms(self._iterate(problem, k))
-
-    def _iterate(self, problem: Problem, k: int) -> Iterates:
-        """In L0's eigenbasis, which parts the columns of F and keeps the norms of W's rows."""
+        require_fit_memory(self, problem, system_size(n, d) + 12 * n * (min(k, n) + c))
         X, alpha = problem.features, self.alpha
         L, values, basis = problem.memo(("MDFS", k), lambda: _graphs(problem, k))
         F = Y = (2 * problem.Y - 1) @ basis
