@@ -22,12 +22,40 @@ class Identifier(NamedTuple):
 
 @dataclass(eq=False)
 class Dataset:
-    """Unscaled features X (dense or CSR) and labels Y: 0, 1, or -1 where a cell is unknown.
+    """A table's features and labels, as `load_dataset` returns them.
 
-    `notes` says which columns were dropped, expanded or filled while reading.
-    `feature_columns` names the file's column that each feature came from. `identifier` is the
-    column named by `key=` or `keep=`, or else the first one dropped as an identifier; it is
-    written with the data only if `keep_identifier` is set, as `keep=` does.
+    Parameters
+    ----------
+    X : ndarray or CSR array of shape (n_rows, n_features)
+        The features, unscaled, with no missing value.
+    Y : ndarray of shape (n_rows, n_labels)
+        The labels: 0, 1, or -1 where a cell is unknown.
+    feature_names : list of str
+        One for each column of `X`.
+    label_names : list of str
+        One for each column of `Y`.
+    name : str, default="data"
+        What results call the data set.
+    notes : list of str, optional
+        What was left out, expanded or filled while reading, and what may be a mistake.
+    feature_columns : list of str, optional
+        The file's column that each feature came from.
+    identifier : Identifier, optional
+        The `name` and `values` of the column that names the rows: the one in `key=` or `keep=`,
+        or else the first that was left out as an identifier.
+    keep_identifier : bool, default=False
+        Whether the identifier is written with the data, as `keep=` asks.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from accessmfs import Dataset
+    >>> X, Y = np.array([[0.5, 2], [1.5, 3], [2.5, 5]]), np.array([[1], [0], [-1]])
+    >>> data = Dataset(X, Y, ["size", "age"], ["spam"], name="mail")
+    >>> data
+    <Dataset mail: 3 rows (2 labelled), 2 features, 1 labels>
+    >>> data.with_features([1]).feature_names
+    ['age']
     """
 
     X: Matrix
@@ -46,7 +74,18 @@ class Dataset:
         return (self.Y != UNLABELLED).any(axis=1)
 
     def with_features(self, columns: Sequence[int] | Array) -> "Dataset":
-        """The same rows and labels, with only the features at these positions."""
+        """The same rows and labels, with only the features at these positions.
+
+        Parameters
+        ----------
+        columns : sequence of int
+            Positions in `X`.
+
+        Returns
+        -------
+        Dataset
+            A new one; this one is not changed.
+        """
         origins = self.feature_columns
         return replace(
             self,

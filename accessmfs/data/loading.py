@@ -1,43 +1,135 @@
 """`load_dataset`: by name from the catalogue, or from a file."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 from omegaconf import OmegaConf
 
 from accessmfs.data.dataset import Dataset
+from accessmfs.data.options import OPTION_NAMES
 from accessmfs.data.sources import Source
 from accessmfs.data.table.reading import read_file
 from accessmfs.errors import InputError, unknown
 from accessmfs.files import CONFIG_DIR
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
     from pandas import DataFrame
+
+
+Names = str | Sequence[str] | None
 
 
 def load_dataset(
     source: "str | os.PathLike | DataFrame",
-    labels: Any = None,
+    labels: "int | Names | os.PathLike | DataFrame | ArrayLike" = None,
     *,
     data_dir: str | os.PathLike | None = None,
-    **options: Any,
+    test: "str | os.PathLike | DataFrame | None" = None,
+    key: str | None = None,
+    tag_separator: str | None = None,
+    empty_tags: Literal["unlabelled", "absent"] | None = None,
+    format: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    skip_rows: int | None = None,
+    drop: Names = None,
+    keep: Names = None,
+    nominal: Names = None,
+    x_key: Names = None,
+    y_key: Names = None,
+    max_bytes: int | None = None,
+    max_columns: int | None = None,
+    max_cells: int | None = None,
+    max_xml_depth: int | None = None,
+    **misspelt: NoReturn,
 ) -> Dataset:
-    """Load a named data set such as "enron", a file, standard input ("-") or a DataFrame.
+    """Load a named data set, a file or a DataFrame.
 
-    A file is CSV, TSV, xlsx, Parquet, ARFF, MATLAB or LIBSVM. `labels` says which columns are
-    labels: a count (6 for the first six, -6 for the last six), names, a glob, or the path of a
-    MULAN XML file. It may also be a file or DataFrame that holds the labels. `options` are the
-    reading options in docs/your-data.md. Named sets are looked for in `data_dir`, then
-    $ACCESSMFS_DATA, then the user's cache, into which a missing one is downloaded.
+    An option that is None is worked out from the file. docs/your-data.md has the rules.
+
+    Parameters
+    ----------
+    source : str, path or DataFrame
+        A name such as "enron", a file, "-" for standard input, or a DataFrame. A file is CSV,
+        TSV, xlsx, Parquet, ARFF, MATLAB or LIBSVM, and may be compressed.
+    labels : int, str, list of str, path, DataFrame or array, optional
+        The label columns: a count (6 for the first six, -6 for the last six), names, a glob or a
+        MULAN XML file. Or the labels themselves, in a file, a DataFrame or an array.
+    data_dir : str or path, optional
+        Where named sets are looked for, before $ACCESSMFS_DATA and the user's cache, into which
+        a missing one is downloaded.
+    test : str, path or DataFrame, optional
+        A second table, whose rows are appended. Columns are matched by name.
+    key : str, optional
+        The column that identifies a row, and joins a labels file.
+    tag_separator : str, optional
+        What stands between tags: any text, or "space", "comma", "semicolon", "bar" or "none".
+    empty_tags : {"unlabelled", "absent"}, optional
+        What a row with no tag or mark is.
+    format : str, optional
+        The file's format, such as "csv" or "arff".
+    sheet : str or int, optional
+        In a workbook, the sheet's name, or its number from 1.
+    encoding : str, optional
+        The text encoding, such as "cp1251".
+    delimiter : str, optional
+        One character, or "tab", "space", "comma" or "semicolon".
+    decimal : str, optional
+        The decimal mark: "point" or "comma".
+    header : bool, optional
+        Whether the first row holds the names.
+    skip_rows : int, optional
+        The number of lines above the table.
+    drop : str or list of str, optional
+        Columns to leave out, by name or glob.
+    keep : str or list of str, optional
+        Columns to keep although they look like identifiers.
+    nominal : str or list of str, optional
+        Columns to treat as categories.
+    x_key, y_key : str or list of str, optional
+        In a MATLAB file, the variables with the features and with the labels.
+    max_bytes, max_columns, max_cells, max_xml_depth : int, optional
+        Limits on the unpacked size (2 GiB), the columns (5,000,000), the cells of a dense matrix
+        (500,000,000) and the nesting of an XML file (100).
+    **misspelt
+        Any other keyword is refused, with the nearest valid name.
+
+    Returns
+    -------
+    Dataset
+        The features and labels. Its `notes` say what was done to the table.
+
+    Raises
+    ------
+    InputError
+        If the table or an option cannot be used. The message says how to put it right.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from accessmfs import load_dataset
+    >>> mail = {"size": [1.5, 4, 2], "box": ["in", "out", "old"], "spam": [1, 0, None]}
+    >>> data = load_dataset(pd.DataFrame(mail), labels="spam")
+    >>> data.feature_names
+    ['size', 'box=in', 'box=old', 'box=out']
+    >>> data.Y.ravel().tolist()
+    [1, 0, -1]
     """
+    given = {name: value for name, value in locals().items() if name in OPTION_NAMES}
+    options = {name: value for name, value in given.items() if value is not None} | misspelt
     catalogue = {path.stem: path for path in (CONFIG_DIR / "dataset").glob("*.yaml")}
     del catalogue["file"]
     if isinstance(source, str) and source in catalogue:
-        if labels is not None or options:
+        if options:
             raise InputError(f'"{source}" is a named data set; labels and options are for files.')
         config: Any = OmegaConf.to_container(OmegaConf.load(catalogue[source]), resolve=True)
         return Source(source, config, data_dir).dataset
     if isinstance(source, str) and source.isidentifier() and not Path(source).exists():
         raise unknown("data set", source, catalogue)
-    return read_file(source, labels=labels, **options)
+    return read_file(source, **options)

@@ -7,9 +7,9 @@ import os
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from accessmfs.data.formats.registry import FORMAT_NAMES, FORMATS
 from accessmfs.errors import InputError, check_choice, check_count, unknown
 
-FORMATS = ("arff", "csv", "tsv", "xlsx", "parquet", "mat", "libsvm")
 EMPTY_TAGS = ("unlabelled", "absent")
 _SPELLED_OUT = {
     **{"tab": "\t", "\\t": "\t", "space": " ", "semicolon": ";", "comma": ","},
@@ -38,7 +38,7 @@ class ReadOptions:
         "between tags: any text, or space, comma, semicolon, bar, none", "text"
     )
     empty_tags: str | None = _option("a row with no tag or mark is: unlabelled or absent")
-    format: str | None = _option("arff, csv, tsv, xlsx, parquet, mat or libsvm")
+    format: str | None = _option(f"one of {FORMAT_NAMES}")
     sheet: str | None = _option("in a workbook, the sheet's name or number", "text")
     encoding: str | None = _option("such as cp1251", "text")
     delimiter: str | None = _option("one character, or tab, space, comma, semicolon", "text")
@@ -99,6 +99,11 @@ class ReadOptions:
             raise InputError(
                 f"{what}, over the limit of {most:,}. If the file is sound, raise {limit}=."
             )
+
+    def require_shape(self, source: str, rows: int, columns: int) -> None:
+        """Before a dense matrix of that shape is made."""
+        self.require_within("max_columns", columns, f"{source} has {columns:,} columns")
+        self.require_within("max_cells", rows * columns, f"{source} has {rows * columns:,} cells")
 
 
 OPTION_NAMES = tuple(option.name for option in fields(ReadOptions))

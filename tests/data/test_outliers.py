@@ -1,4 +1,4 @@
-"""The note on a wild value, and scaling=robust."""
+"""The note on an outlier, and scaling=robust."""
 
 import numpy as np
 import pytest
@@ -22,18 +22,23 @@ def test_the_note_names_the_column_and_the_row(load):
 
 @pytest.mark.parametrize("container", [np.asarray, sparse.csr_array])
 @pytest.mark.parametrize(
-    ("rate", "wild"), [(3, [999]), (3, [-999]), (3, [999] * 12), (3, [-999, 9999]), (0.1, [999])]
+    ("rate", "outliers"),
+    [(3, [999]), (3, [-999]), (3, [999] * 12), (3, [-999, 9999]), (0.1, [999])],
 )
-def test_wild_values_are_found_and_tamed(container, rate, wild):
+def test_outliers_are_found_and_clipped(container, rate, outliers):
     X = counts(rate)
-    X[7 : 7 + len(wild), 0] = wild
+    X[7 : 7 + len(outliers), 0] = outliers
     (found,) = find_outliers(container(X))
-    assert (found.cells, found.value, X[found.row, 0]) == (len(wild), wild[-1], wild[-1])
+    assert (found.cells, found.value, X[found.row, 0]) == (
+        len(outliers),
+        outliers[-1],
+        outliers[-1],
+    )
     assert np.ptp(scale(X, "robust")[20:]) > 0.4 > 0.02 > np.ptp(scale(X)[20:])
 
 
 @pytest.mark.parametrize("container", [np.asarray, sparse.csr_array])
-def test_skewed_columns_and_sparse_counts_are_not_wild(container):
+def test_skewed_columns_and_sparse_counts_have_no_outliers(container):
     rng, shape = np.random.default_rng(0), (400, 100)
     bursts = (rng.random(shape) < 0.05) * rng.geometric(0.3, shape) ** 2
     rare = (rng.random(shape) < 0.01) * rng.lognormal(0, 2, shape)

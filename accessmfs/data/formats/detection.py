@@ -3,25 +3,16 @@
 import os
 import re
 from dataclasses import replace
+from importlib import import_module
 from pathlib import PurePosixPath
 from typing import Any
 
-from accessmfs.data.formats.arff import read_arff
-from accessmfs.data.formats.delimited import read_delimited
-from accessmfs.data.formats.frames import is_frame, read_frame, read_parquet
-from accessmfs.data.formats.libsvm import read_libsvm
-from accessmfs.data.formats.matlab import read_mat
-from accessmfs.data.formats.raw import ZIP_MARK, RawFile, read_raw
+from accessmfs.data.formats.raw import RawFile, is_frame, read_raw
 from accessmfs.data.formats.raw_table import Table
-from accessmfs.data.formats.workbook import read_workbook
+from accessmfs.data.formats.registry import FORMATS, SUFFIXES
 from accessmfs.data.options import ReadOptions
 from accessmfs.errors import InputError
 
-_READERS = {"arff": read_arff, "csv": read_delimited, "tsv": read_delimited, "mat": read_mat}
-_READERS |= {"xlsx": read_workbook, "parquet": read_parquet, "frame": read_frame}
-SUFFIXES = {".arff": "arff", ".csv": "csv", ".tsv": "tsv", ".mat": "mat"}
-SUFFIXES |= {".svm": "libsvm", ".libsvm": "libsvm", ".svmlight": "libsvm"}
-SUFFIXES |= {".xlsx": "xlsx", ".xlsm": "xlsx", ".parquet": "parquet", ".pq": "parquet"}
 _UNREADABLE = {
     **dict.fromkeys((".xls", ".xlsb", ".ods"), "is not read. Save the sheet as .xlsx or CSV"),
     **dict.fromkeys(
@@ -43,38 +34,27 @@ def open_source(source: Any, role: str, options: ReadOptions) -> list[RawFile]:
     return [replace(first, role=role), *(replace(raw, role="test") for raw in others)]
 
 
-def format_of(raw: RawFile, options: ReadOptions) -> str:
+def _reader_of(raw: RawFile, options: ReadOptions) -> str:
     if raw.frame is not None:
         return "frame"
     if not raw.content or raw.content.isspace():
         raise InputError(f"{raw.name} is empty.")
-    if options.format:
-        return options.format
-    suffix = PurePosixPath(raw.name).suffix.lower()
-    if raw.content.startswith(ZIP_MARK):
-        return "xlsx"
-    if raw.content.startswith(b"PAR1\x15"):
-        return "parquet"
-    if suffix in _UNREADABLE:
-        raise InputError(f"{raw.name} {_UNREADABLE[suffix]}.")
     start = raw.content[: 2**16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    if re.search(rb"(?im)^[ \t]*@(relation|attribute)[ \t]", start) and suffix != ".mat":
-        return "arff"
-    if suffix in SUFFIXES:
-        return SUFFIXES[suffix]
-    if start.startswith(b"MATLAB"):
-        return "mat"
-    is_libsvm = re.search(rb"(?m)^[\d,? ]{0,999}(?<![^\s])\d+:[-+.\deE]+(\s\d+:|\s*$)", start)
-    return "libsvm" if is_libsvm else "csv"
+    signed = (name for name, f in FORMATS.items() if f.signature and re.search(f.signature, start))
+    hinted = (name for name, f in FORMATS.items() if f.hint and re.search(f.hint, start))
+    suffix = PurePosixPath(raw.name).suffix.lower()
+    if not (name := options.format or next(signed, None)) and suffix in _UNREADABLE:
+        raise InputError(f"{raw.name} {_UNREADABLE[suffix]}.")
+    return FORMATS[name or SUFFIXES.get(suffix) or next(hinted, "csv")].reader
 
 
 def read_tables(files: list[RawFile], options: ReadOptions, notes: list[str]) -> list[Table]:
-    """One for each file, but for LIBSVM's, which have no columns until all are read."""
-    formats = [format_of(raw, options) for raw in files]
-    if formats[0] == "libsvm":
-        return [read_libsvm(files, options, notes)]
-    if options.format == "tsv":
-        options = replace(options, delimiter=options.delimiter or "\t")
-    # A second file whose name says nothing has the format of the first.
-    kinds = [formats[0] if kind == "libsvm" else kind for kind in formats]
-    return [_READERS[kind](raw, options, notes) for kind, raw in zip(kinds, files, strict=True)]
+    """One for each file; or one in all, from a reader that has `read_together`."""
+    readers = [import_module(f"{__package__}.readers.{_reader_of(raw, options)}") for raw in files]
+    if hasattr(readers[0], "read_together"):
+        return [readers[0].read_together(files, options, notes)]
+    # A second file that cannot be read alone has the format of the first.
+    pairs = zip(readers, files, strict=True)
+    return [
+        (own if hasattr(own, "read") else readers[0]).read(f, options, notes) for own, f in pairs
+    ]

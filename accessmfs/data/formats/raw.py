@@ -8,35 +8,27 @@ import lzma
 import os
 import re
 import sys
-import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
+from zipfile import BadZipFile, ZipFile, ZipInfo
 
+from accessmfs.data.formats.registry import FORMAT_NAMES, SUFFIXES
 from accessmfs.data.options import ReadOptions
 from accessmfs.errors import InputError, closest
 
 _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
 _PACKED |= {b"BZh%d" % level: bz2.open for level in range(1, 10)}
 _PACKING_SUFFIX = re.compile(r"\.(gz|bz2|xz|zip)$", re.IGNORECASE)
-_DATA_SUFFIXES = (".arff", ".csv", ".tsv", ".tab", ".mat", ".svm", ".libsvm")
 ZIP_MARK = b"PK\x03\x04"
 _PART = re.compile(r"[-_. ]?(train|test|tra|tst)(ing)?$", re.IGNORECASE)
 _MARKS = (  # UTF-32 first: its mark starts like UTF-16's
     *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8")),
     *((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")),
 )
-_DAMAGE = (
-    EOFError,
-    OSError,
-    ValueError,
-    RuntimeError,
-    zlib.error,
-    lzma.LZMAError,
-    zipfile.BadZipFile,
-)
+_DAMAGE = (EOFError, OSError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, BadZipFile)
 
 
 @dataclass
@@ -46,6 +38,11 @@ class RawFile:
     label_files: list["RawFile"] = field(default_factory=list)  # XML packed with it
     role: str = "data"  # or "test" or "labels", after the option that named it
     frame: Any = None  # a pandas DataFrame, in place of content
+
+
+def is_frame(source: Any) -> bool:
+    pandas = sys.modules.get("pandas")  # whoever has a DataFrame has imported it
+    return pandas is not None and isinstance(source, pandas.DataFrame)
 
 
 def is_standard_input(source: Any) -> bool:
@@ -111,7 +108,7 @@ def _read_within_limit(stream: Any, name: str, options: ReadOptions) -> bytes:
 
 
 def _from_zip(stream: Any, name: str, options: ReadOptions) -> list[RawFile]:
-    with zipfile.ZipFile(stream) as archive:
+    with ZipFile(stream) as archive:
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             stream.seek(0)  # a workbook is a zip archive, which its own reader unpacks
             return [RawFile(name, _read_within_limit(stream, name, options))]
@@ -125,7 +122,7 @@ def _from_zip(stream: Any, name: str, options: ReadOptions) -> list[RawFile]:
         size = sum(member.file_size for member in data + xml)
         options.require_within("max_bytes", size, f"{name} unpacks to {size:,} bytes")
 
-        def read(member: zipfile.ZipInfo) -> RawFile:
+        def read(member: ZipInfo) -> RawFile:
             with archive.open(member) as packed:
                 content = _read_within_limit(packed, name, options)
             return RawFile(PurePosixPath(member.filename).name, content)
@@ -135,8 +132,8 @@ def _from_zip(stream: Any, name: str, options: ReadOptions) -> list[RawFile]:
         return files
 
 
-def _data_members(members: list[zipfile.ZipInfo], name: str) -> list[zipfile.ZipInfo]:
-    data = [member for member in members if member.filename.lower().endswith(_DATA_SUFFIXES)]
+def _data_members(members: list[ZipInfo], name: str) -> list[ZipInfo]:
+    data = [member for member in members if member.filename.lower().endswith(tuple(SUFFIXES))]
     data = data or members
     whole = [member for member in data if len(stems(member.filename)) == 1]
     if len({stems(member.filename)[-1] for member in data}) == 1:
@@ -180,10 +177,7 @@ def decode(
             )
         text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
         if "\0" in text:
-            raise InputError(
-                f"{raw.name} is not a text file. CSV, TSV, xlsx, Parquet, ARFF, MATLAB and "
-                "LIBSVM can be read."
-            )
+            raise InputError(f"{raw.name} is not a text file. The formats are {FORMAT_NAMES}.")
         return text
     raise InputError(f"{raw.name} is not valid {encoding}. It may be cut short; or set encoding=.")
 

@@ -1,36 +1,25 @@
 """A file's columns, before it is known which are labels."""
 
 import fnmatch
+import json
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from accessmfs.data.options import ReadOptions, as_list
 from accessmfs.errors import InputError, closest
 from accessmfs.numerics.arrays import Array, Matrix
 
-_TRUE = (
-    "1",
-    "+1",
-    "1.0",
-    "yes",
-    "y",
-    "true",
-    "t",
-    "ja",
-    "wahr",
-    "oui",
-    "vrai",
-    "si",
-    "sí",
-    "verdadero",
-)
-_FALSE = ("0", "-1", "0.0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso")
-TRUTH = dict.fromkeys(_TRUE, 1.0) | dict.fromkeys(_FALSE, 0.0) | {"-1": -1.0}
+_TRUE = "1 +1 1.0 yes y true t ja wahr oui vrai si sí verdadero"
+_FALSE = "0 0.0 no n false f nein falsch non faux falso"
+TRUTH = dict.fromkeys(_TRUE.split(), 1.0) | dict.fromkeys(_FALSE.split(), 0.0) | {"-1": -1.0}
 MARKS = ("x", "\u00d7", "\u0445", "✓", "✔", "✔\ufe0f", "☑", "✅", "√", "*", "•", "●", "+")
 
 
@@ -50,6 +39,20 @@ def near_duplicates(levels: Sequence[str]) -> list[str]:
 
 def number_text(value: float) -> str:
     return str(int(value)) if value.is_integer() and abs(value) < 1e18 else repr(value)
+
+
+def cell_text(cell: Any) -> str:
+    """A typed cell as a CSV file would hold it."""
+    if cell is None or isinstance(cell, str):
+        return cell or ""
+    if isinstance(cell, float | np.floating):
+        return "" if cell != cell else number_text(float(cell))
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace")
+    if isinstance(cell, list | tuple | set | frozenset | np.ndarray):
+        items = cell.ravel() if isinstance(cell, np.ndarray) else cell
+        return json.dumps(list(map(cell_text, items)), ensure_ascii=False)
+    return str(cell)
 
 
 def tidy_name(name: str) -> str:
@@ -144,8 +147,28 @@ class Table:
     def has(self, pattern: str) -> bool:
         return _plain(pattern) in self._by_name or bool(fnmatch.filter(self.names, pattern))
 
-    def find_all(self, patterns: Sequence[str], option: str) -> set[int]:
-        return {index for pattern in patterns for index in self.find(pattern, f"{option}= names")}
+    def find_all(self, given: Any, option: str) -> set[int]:
+        """The columns that an option names."""
+        return {index for name in as_list(given) for index in self.find(name, f"{option}= names")}
+
+    def find_present(self, given: Any) -> set[int]:
+        """As `find_all`, for an option that may also name the columns of another file."""
+        found: set[int] = set()
+        for name in as_list(given):
+            with suppress(InputError):
+                found.update(self.find(name, ""))
+        return found
+
+    def own_options(self, options: ReadOptions, others: Sequence["Table"]) -> ReadOptions:
+        """Without the names in drop= and nominal= that are only the other tables'."""
+
+        def own(given: Any) -> list[str]:
+            return [n for n in as_list(given) if self.has(n) or not any(t.has(n) for t in others)]
+
+        return replace(options, drop=own(options.drop), nominal=own(options.nominal))
+
+    def listing(self, columns: Iterable[int]) -> str:
+        return listing([self.names[index] for index in sorted(columns)])
 
 
 def _plain(name: str) -> str:

@@ -6,15 +6,25 @@ import numpy as np
 from scipy import sparse
 
 from accessmfs.data.formats.raw_table import Table, listing
-from accessmfs.data.options import ReadOptions, as_list
-from accessmfs.data.table.identifiers import is_identifier
+from accessmfs.data.options import ReadOptions
+from accessmfs.data.table.roles import is_identifier
 from accessmfs.errors import InputError, closest
 from accessmfs.numerics.arrays import to_dense
 
 
+def appended(
+    tables: list[Table], labels: list[int], options: ReadOptions, notes: list[str]
+) -> Table:
+    """One table, with the columns of the first."""
+    table = tables[0]
+    for other in tables[1:]:
+        table = _append_rows(table, _matched(table, other, labels, options, notes))
+    return table
+
+
 def _dispensable(table: Table, names: list[str], options: ReadOptions) -> set[str]:
     """Those of the names that would not be features."""
-    dropped = table.find_all([name for name in as_list(options.drop) if table.has(name)], "drop")
+    dropped = table.find_present(options.drop)
     places = {name: index for index, name in enumerate(table.names)}
     return {name for name in names if places[name] in dropped or is_identifier(table, places[name])}
 
@@ -26,7 +36,7 @@ def _respelled(names: list[str], known: list[str]) -> list[str]:
     return [name if name in ours else spare.pop(name.casefold(), name) for name in names]
 
 
-def matched(
+def _matched(
     first: Table, second: Table, labels: list[int], options: ReadOptions, notes: list[str]
 ) -> Table:
     """`second` with the columns of `first`, found by name. Labels that it lacks are unknown."""
@@ -92,7 +102,7 @@ def _rearranged(table: Table, names: list[str], origins: list[int | None]) -> Ta
     )
 
 
-def append_rows(first: Table, second: Table) -> Table:
+def _append_rows(first: Table, second: Table) -> Table:
     """The tables have the same columns."""
     n, both = first.values.shape[0], replace(first)
     both.parts = [*first.parts, (n, second.source)]

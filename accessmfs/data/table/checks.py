@@ -8,10 +8,10 @@ from scipy import sparse
 from accessmfs.data.dataset import UNLABELLED
 from accessmfs.data.formats.raw_table import Table, listing
 from accessmfs.data.outliers.gaps import find_outliers
-from accessmfs.data.table.columns import Features
+from accessmfs.data.table.encoding import Features
 from accessmfs.numerics.arrays import Array
 
-_WILD_NOTES = 5
+_OUTLIER_NOTES = 5
 
 
 def note_label_gaps(Y: Array, names: list[str], notes: list[str]) -> None:
@@ -69,14 +69,14 @@ def note_totals(table: Table, features: Features, notes: list[str]) -> None:
             )
 
 
-def note_wild_values(table: Table, features: Features, notes: list[str]) -> None:
+def note_outliers(table: Table, features: Features, notes: list[str]) -> None:
     found = list(find_outliers(features.X))
-    for wild in found[:_WILD_NOTES]:
-        more = f" ({wild.cells - 1} more lie as far out)" if wild.cells > 1 else ""
+    for column, row, value, cells, low, high in found[:_OUTLIER_NOTES]:
+        more = f" ({cells - 1} more lie as far out)" if cells > 1 else ""
         notes.append(
-            f'{table.where(wild.row)}: "{features.names[wild.column]}" is {wild.value:g}{more}, '
-            f"and its other values are {wild.low:g} to {wild.high:g}. That can sink it in a "
+            f'{table.where(row)}: "{features.names[column]}" is {value:g}{more}, '
+            f"and its other values are {low:g} to {high:g}. That can sink it in a "
             "ranking: correct the cell, empty it, or give scaling=robust."
         )
-    if rest := [features.names[wild.column] for wild in found[_WILD_NOTES:]]:
+    if rest := [features.names[outlier.column] for outlier in found[_OUTLIER_NOTES:]]:
         notes.append(f"these also have values far from the rest: {listing(rest)}.")

@@ -3,28 +3,28 @@
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import reduce
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.formats.detection import open_source, read_tables
-from accessmfs.data.formats.frames import is_frame
-from accessmfs.data.formats.raw import RawFile, is_standard_input, printable, read_raw, stems
-from accessmfs.data.formats.raw_table import Table, unique_names
-from accessmfs.data.options import ReadOptions, as_list
-from accessmfs.data.table.appending import append_rows, matched
-from accessmfs.data.table.checks import (
-    note_forgotten_labels,
-    note_label_gaps,
-    note_totals,
-    note_wild_values,
+from accessmfs.data.formats.raw import (
+    RawFile,
+    is_frame,
+    is_standard_input,
+    printable,
+    read_raw,
+    stems,
 )
-from accessmfs.data.table.columns import feature_matrix
-from accessmfs.data.table.label_file import join_labels, names_a_label_file
-from accessmfs.data.table.label_values import label_matrix
-from accessmfs.data.table.labels import choose_labels
+from accessmfs.data.formats.raw_table import unique_names
+from accessmfs.data.options import ReadOptions
+from accessmfs.data.table import checks
+from accessmfs.data.table.appending import appended
+from accessmfs.data.table.encoding import feature_matrix
+from accessmfs.data.table.labels.choice import choose_labels, how_chosen
+from accessmfs.data.table.labels.label_file import join_labels, names_a_label_file
+from accessmfs.data.table.labels.matrix import label_matrix
+from accessmfs.data.table.roles import assign_roles
 from accessmfs.errors import InputError
 
 
@@ -71,14 +71,6 @@ def _aligned_by_index(source: Any, options: ReadOptions) -> tuple[Any, ReadOptio
     return source, replace(options, labels=labels)
 
 
-def _how_chosen(table: Table, labels: list[int], options: ReadOptions) -> str:
-    given = options.labels
-    if isinstance(given, Integral) or (given is None and table.label_columns and len(labels) == 1):
-        return "counted"
-    is_xml = isinstance(given, os.PathLike) or str(given).lower().endswith(".xml")
-    return "declared" if given is None or is_xml else "named"
-
-
 def read_file(source: Any, **given: Any) -> Dataset:
     """`source` is a path, "-" for standard input, or a pandas DataFrame."""
     source, options = _aligned_by_index(source, ReadOptions.checked(given))
@@ -97,37 +89,35 @@ def read_file(source: Any, **given: Any) -> Dataset:
         is_apart = False  # a column wins over a file of the same name
 
     if all(table.names == tables[0].names for table in tables):
-        tables = [reduce(append_rows, tables)]
-    table = tables[0]
-    if not table.values.shape[0]:
-        raise InputError(f"{table.source} has no rows.")
-    labels = [] if is_apart else choose_labels(table, options, xml_files, notes)
-    for other in tables[1:]:
-        table = append_rows(table, matched(table, other, labels, options, notes))
-    if later := [name for name in as_list(options.drop) if any(t.has(name) for t in tables[1:])]:
-        ours = [name for name in as_list(options.drop) if table.has(name) or name not in later]
-        options = replace(options, drop=ours)
+        tables = [appended(tables, [], options, notes)]  # so that every row can tell the labels
+    if not tables[0].values.shape[0]:
+        raise InputError(f"{tables[0].source} has no rows.")
+    labels = [] if is_apart else choose_labels(tables[0], options, xml_files, notes)
+    table = appended(tables, labels, options, notes)
+    options = table.own_options(options, tables[1:])
+
     if is_apart:
         Y, label_names, options, labels = join_labels(table, options, notes)
     else:
-        chosen = _how_chosen(table, labels, options)
+        chosen = how_chosen(table, labels, options)
         Y, label_names = label_matrix(table, labels, chosen, options, notes)
-    note_label_gaps(Y, label_names, notes)
-    features = feature_matrix(table, labels, options, notes)
+    checks.note_label_gaps(Y, label_names, notes)
+
+    roles = assign_roles(table, labels, options, notes)
+    features = feature_matrix(table, roles.features, options, notes)
     if not is_apart:
-        note_forgotten_labels(table, labels, Y, features.names, notes)
-    note_totals(table, features, notes)
+        checks.note_forgotten_labels(table, labels, Y, features.names, notes)
+    checks.note_totals(table, features, notes)
     table.values = None  # frees it
-    note_wild_values(table, features, notes)
-    feature_names = unique_names(label_names + features.names, notes)[len(label_names) :]
+    checks.note_outliers(table, features, notes)
     return Dataset(
         features.X,
         Y,
-        feature_names,
+        unique_names(label_names + features.names, notes)[len(label_names) :],
         label_names,
         "stdin" if is_standard_input(source) else name,
         list(dict.fromkeys(notes)),
         [table.names[index] for index in features.origins],
-        features.keys.identifier,
-        features.keys.is_kept,
+        roles.identifier,
+        roles.is_kept,
     )

@@ -6,9 +6,9 @@ import re
 import numpy as np
 from scipy import sparse
 
-from accessmfs.data.formats.mat_variables import read_variables
 from accessmfs.data.formats.raw import RawFile
 from accessmfs.data.formats.raw_table import Table
+from accessmfs.data.formats.readers.mat_variables import read_variables
 from accessmfs.data.options import ReadOptions, as_list
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Matrix, to_dense
@@ -22,7 +22,7 @@ _LABELS = re.compile(r"\by\b|target|label|gnd|class|output|tag|truth")
 Pair = tuple[str, str]
 
 
-def read_mat(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
+def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     variables = read_variables(raw, options)
     matrices = {key: value for key, value in variables.items() if value.shape != (1, 1)}
     listing = ", ".join(f"{key} ({m.shape[0]} x {m.shape[1]})" for key, m in variables.items())

@@ -5,10 +5,10 @@ from collections import Counter
 
 import numpy as np
 
-from accessmfs.data.formats.numbers import MISSING
+from accessmfs.data.formats.cells.numbers import MISSING
 from accessmfs.data.formats.raw_table import Table
 from accessmfs.data.options import ReadOptions
-from accessmfs.data.table.identifiers import ID_NAME, ROW_NAMES, is_identifier
+from accessmfs.data.table.roles import ID_NAME, ROW_NAMES, is_identifier
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
@@ -52,12 +52,12 @@ def find_key(
     if len(labels.names) == 2 and ROW_NAMES.fullmatch(labels.names[0]):
         shared = [pair for pair in shared if pair[1] == 0]  # the other column is the labels
 
-    def doubt(pair: tuple[int, int]) -> tuple[bool, bool]:
+    def preference(pair: tuple[int, int]) -> tuple[bool, bool]:
         name = data.names[pair[0]]
         return bool(ROW_NAMES.fullmatch(name)), not ID_NAME.fullmatch(name)
 
     if shared:
-        return min(shared, key=doubt)
+        return min(shared, key=preference)
     if could_be_key(labels, 0) or (options.key is not None and not labels.has_header):
         keys = set(key_texts(labels, 0))
         overlaps = {index: len(keys.intersection(own)) for index, own in candidates.items()}

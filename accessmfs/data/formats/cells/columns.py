@@ -1,41 +1,30 @@
 """The rules for a column of cells, which CSV, workbooks, Parquet and DataFrames share."""
 
-import json
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from accessmfs.data.formats.numbers import MISSING, MISSING_NUMBERS, currency_of, parse_number
+from accessmfs.data.formats.cells.numbers import (
+    DATE,
+    MISSING,
+    MISSING_NUMBERS,
+    currency_of,
+    parse_number,
+)
 from accessmfs.data.formats.raw_table import (
     TRUTH,
     Table,
+    cell_text,
     listing,
-    number_text,
     tidy_name,
     unique_names,
 )
-from accessmfs.data.options import ReadOptions, as_list
-from accessmfs.data.table.identifiers import DATE
+from accessmfs.data.options import ReadOptions
 from accessmfs.files import original_text
-
-COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
-
-
-def cell_text(cell: Any) -> str:
-    """A typed cell as a CSV file would hold it."""
-    if cell is None or isinstance(cell, str):
-        return cell or ""
-    if isinstance(cell, float | np.floating):
-        return "" if cell != cell else number_text(float(cell))
-    if isinstance(cell, bytes):
-        return cell.decode(errors="replace")
-    if isinstance(cell, COLLECTIONS):
-        items = cell.ravel() if isinstance(cell, np.ndarray) else cell
-        return json.dumps(list(map(cell_text, items)), ensure_ascii=False)
-    return str(cell)
 
 
 def fill_table(
@@ -49,8 +38,6 @@ def fill_table(
     categories: Collection[int] = (),
 ) -> list[int]:
     """From a DataFrame whose columns are numbered. Returns the numbers of those that are kept."""
-    import pandas as pd
-
     given = [tidy_name(original_text(name)) for name in header or [""] * frame.shape[1]]
     # A separator at the end of each line leaves a column with no name and no values.
     kept = [index for index, name in enumerate(given) if name or frame[index].notna().any()]
@@ -59,8 +46,7 @@ def fill_table(
     table.written = lambda place: [original_text(cell.strip()) for cell in written(kept[place])]
     if header and kept and not given[kept[0]] and _could_name_rows(frame[kept[0]]):
         table.free_text.add(0)
-    asked = [name for name in as_list(options.nominal) if "," in name or table.has(name)]
-    nominal = table.find_all(asked, "nominal")
+    nominal = table.find_present(options.nominal)
     for place, index in enumerate(kept):
         if frame[index].dtype.kind in "fiub" and index not in categories:
             table.values[:, place] = frame[index].to_numpy(np.float64, na_value=np.nan)

@@ -9,9 +9,9 @@ import arff
 import numpy as np
 from scipy import sparse
 
-from accessmfs.data.formats.arff_header import Header, read_header, tokens, unquote
 from accessmfs.data.formats.raw import RawFile, decode, lines_of
 from accessmfs.data.formats.raw_table import Table, unique_names
+from accessmfs.data.formats.readers.arff_header import Header, read_header, tokens, unquote
 from accessmfs.data.options import ReadOptions
 from accessmfs.errors import InputError
 
@@ -93,7 +93,7 @@ def _bad_cell(header: Header, index: int, cell: str | None) -> _RowError:
     return _RowError(f'column "{header.names[index]}" has "{cell}", where {expected} is expected')
 
 
-def read_arff(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
+def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     lines = enumerate(lines_of(decode(raw, options.encoding, notes)), start=1)
     header = read_header(lines, raw.name, options)
     width = len(header.names)

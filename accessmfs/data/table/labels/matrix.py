@@ -5,12 +5,12 @@ from typing import NoReturn
 import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
-from accessmfs.data.formats.numbers import MISSING_NUMBERS, parse_number
+from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS, parse_number
 from accessmfs.data.formats.raw_table import MARKS, TRUTH, Table, unique_names
 from accessmfs.data.options import ReadOptions
-from accessmfs.data.table.classes import is_forced, note_empty_rows, spread_column
-from accessmfs.data.table.identifiers import MANY_LEVELS
-from accessmfs.data.table.labels import suggestion
+from accessmfs.data.table.labels.choice import suggestion
+from accessmfs.data.table.labels.classes import note_empty_rows, spread_column
+from accessmfs.data.table.roles import MANY_LEVELS
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
@@ -95,9 +95,8 @@ def label_matrix(
     table: Table, columns: list[int], chosen: str, options: ReadOptions, notes: list[str]
 ) -> tuple[Array, list[str]]:
     """Y and its names. The columns were "named", "counted", or "declared" by the file."""
-    n = table.values.shape[0]
-    size = f"{table.source} has {n:,} x {len(columns):,} labels"
-    options.require_within("max_cells", n * len(columns), size)
+    n, forced = table.values.shape[0], table.find_present(options.nominal)
+    options.require_shape(whole := f"the label matrix of {table.source}", n, len(columns))
     binary: dict[int, Array] = {}
     marked, negative, minus_one, has_zero = set(), set(), None, False
     for index in columns:
@@ -108,7 +107,7 @@ def label_matrix(
         values, has_marks = _truths(table, index, len(columns) > 1)
         missing, zero, minus = np.isnan(values), values == 0, values == -1
         is_binary = (missing | zero | minus | (values == 1)).all()
-        if options.nominal is not None and is_forced(table, index, options):
+        if index in forced:
             if not is_binary or (zero.any() and minus.any()):
                 continue
         elif not is_binary:
@@ -124,7 +123,7 @@ def label_matrix(
         advice = " Use 0/1 or -1/+1, not both; an unknown label is an empty cell, ? or NaN."
         _refuse(table, *minus_one, advice)
     for index in columns if binary and chosen == "counted" else ():
-        if index not in binary and not is_forced(table, index, options):
+        if index not in binary and index not in forced:
             advice = f"{suggestion(table)} Columns of classes must be given by name in labels=."
             _refuse(table, index, np.isinf(_truths(table, index, True)[0]), advice)
 
@@ -137,8 +136,7 @@ def label_matrix(
             own = [f"{table.names[index]}={name}" for name in own] if len(columns) > 1 else own
         names += own
         blocks.append(block)
-        size = f"{table.source} has {n:,} x {len(names):,} labels"
-        options.require_within("max_cells", n * len(names), size)
+        options.require_shape(whole, n, len(names))
     only_yes = {index: column for index, column in binary.items() if index not in negative}
     if marked or not negative:
         _read_blanks_as_absent(table, only_yes, blocks, options, notes)

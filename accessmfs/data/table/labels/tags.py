@@ -6,12 +6,11 @@ from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
 
-from accessmfs.data.formats.cells import cell_text
-from accessmfs.data.formats.raw_table import tidy_name
+from accessmfs.data.formats.raw_table import cell_text, tidy_name
 
 NO_SEPARATOR = "none"
 _CERTAIN = ("\n", "|", ";", "\t", ",", "\u3001", "\uff0c")  # the first that occurs is taken
-_DOUBTFUL = (" ", "#", "/", "+", "&", "@", ":")  # these may also be part of a name
+_AMBIGUOUS = (" ", "#", "/", "+", "&", "@", ":")  # these may also be part of a name
 _NAMES = {"\n": "line breaks", "\t": "tabs", " ": "spaces"}
 _LIST = re.compile(r"\[(.*)\]|\{(.*)\}|(?:c|set)?\((.*)\)|<(.*)>", re.DOTALL)
 _QUOTED = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\""""
@@ -72,7 +71,7 @@ def _find_separator(counts: Counter[str]) -> str | None:
     text = "".join(counts)
     if certain := next((separator for separator in _CERTAIN if separator in text), None):
         return certain
-    sizes = {s: size for s in _DOUBTFUL if s in text and (size := _vocabulary_if_tags(counts, s))}
+    sizes = {s: size for s in _AMBIGUOUS if s in text and (size := _vocabulary_if_tags(counts, s))}
     return min(sizes, key=sizes.__getitem__, default=None)
 
 

@@ -7,6 +7,7 @@ from accessmfs.errors import InputError
 MISSING = ("", "?")
 # These mean "missing" among numbers, but may be real values in a column of words.
 MISSING_NUMBERS = (*MISSING, "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", ".", "<na>")
+DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([T ].*)?|\d{1,2}:\d\d(:\d\d)?")
 _DECORATION = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys("$€£¥₹₩₽₺₪₫฿"))
 _CODES = (
     "EUR|USD|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|RUB|UAH|TRY|"
@@ -58,7 +59,7 @@ class DecimalMark:
 
     def __init__(self) -> None:
         self._proofs: dict[str, str] = {}  # a cell that only this mark can read, by mark
-        self._doubts: dict[str, str] = {}  # a cell in which this mark could group thousands
+        self._ambiguous: dict[str, str] = {}  # a cell in which this mark could group thousands
 
     def observe(self, cells: list[str], where: str) -> None:
         for mark, other in (".,", ",."):
@@ -72,7 +73,7 @@ class DecimalMark:
                             other if ours is None else mark, f'"{cell}" ({where})'
                         )
                     elif ours is not None:
-                        self._doubts.setdefault(mark, f'"{cell}" ({where})')
+                        self._ambiguous.setdefault(mark, f'"{cell}" ({where})')
 
     def adopt(self, labels: "DecimalMark") -> None:
         """Labels such as 1,0 count only where they prove a decimal mark and are not tags."""
@@ -88,10 +89,10 @@ class DecimalMark:
         if len(self._proofs) == 2:
             found = " and ".join(self._proofs.values())
             raise InputError(f"{source} has both decimal commas and points: {found}. {settle}")
-        for mark, cell in ({} if self._proofs else self._doubts).items():
-            doubt = f"the {'comma' if mark == ',' else 'point'} in {cell} may group thousands"
+        for mark, cell in ({} if self._proofs else self._ambiguous).items():
+            question = f"the {'comma' if mark == ',' else 'point'} in {cell} may group thousands"
             if mark == "," or delimiter == ";":  # semicolons come from where 1.234 is a thousand
-                raise InputError(f"{source}: {doubt}. {settle}")
+                raise InputError(f"{source}: {question}. {settle}")
             if delimiter == "\t":
-                notes.append(f"{doubt}; if so, give decimal=comma.")
+                notes.append(f"{question}; if so, give decimal=comma.")
         return next(iter(self._proofs), ".")

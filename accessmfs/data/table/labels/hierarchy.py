@@ -1,6 +1,6 @@
 """Clus's hierarchical attribute: a tree declared as paths, or a graph as parent/child pairs."""
 
-from accessmfs.data.formats.numbers import MISSING
+from accessmfs.data.formats.cells.numbers import MISSING
 from accessmfs.data.formats.raw_table import Table
 from accessmfs.errors import InputError, closest
 

@@ -7,12 +7,15 @@ import zipfile
 from itertools import islice
 from typing import Any
 
-from accessmfs.data.formats.cells import cell_text
-from accessmfs.data.formats.csv_layout import SAMPLE_ROWS, Row, layout_of
-from accessmfs.data.formats.frames import typed_table
-from accessmfs.data.formats.numbers import MISSING_NUMBERS, parse_number
+import pandas as pd
+from openpyxl import load_workbook
+from openpyxl.utils import get_column_letter, range_boundaries
+
+from accessmfs.data.formats.cells.layout import SAMPLE_ROWS, Row, layout_of
+from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS, parse_number
+from accessmfs.data.formats.cells.typed import typed_table
 from accessmfs.data.formats.raw import ZIP_MARK, RawFile
-from accessmfs.data.formats.raw_table import Table, listing
+from accessmfs.data.formats.raw_table import Table, cell_text, listing
 from accessmfs.data.options import ReadOptions
 from accessmfs.errors import InputError, unknown
 
@@ -28,8 +31,6 @@ class _Sheet:
     """A sheet's cells, as a rectangle."""
 
     def __init__(self, raw: RawFile, options: ReadOptions, notes: list[str]) -> None:
-        from openpyxl.utils import range_boundaries
-
         self._raw, self._options = raw, options
         self.problems: dict[Place, str] = {}
         sheet = _choose_sheet(self._open(data_only=True), raw, options, notes)
@@ -41,8 +42,6 @@ class _Sheet:
         self.rows = self._read(sheet, formulas)
 
     def _open(self, *, data_only: bool) -> Any:
-        from openpyxl import load_workbook
-
         stream = io.BytesIO(self._raw.content)
         return load_workbook(stream, read_only=True, data_only=data_only, keep_links=False)
 
@@ -99,9 +98,7 @@ def _rows(sheet: Any, source: str, options: ReadOptions) -> Any:
     width = 1
     for count, cells in enumerate(sheet.iter_rows(), start=1):
         width = max(width, len(cells))
-        options.require_within("max_columns", width, f"{source} has {width:,} columns")
-        size = count * width
-        options.require_within("max_cells", size, f"{source} has {size:,} cells or more")
+        options.require_shape(source, count, width)
         yield cells
 
 
@@ -168,10 +165,7 @@ def _first_rows(sheet: _Sheet, options: ReadOptions, notes: list[str]) -> list[R
     return sample
 
 
-def read_workbook(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
-    import pandas as pd
-    from openpyxl.utils import get_column_letter
-
+def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     sheet = _open_sheet(raw, options, notes)
     sheet.spread_merged(across_from=len(sheet.rows) + 1)
     layout = layout_of(_first_rows(sheet, options, notes), ",", raw.name, options, notes)

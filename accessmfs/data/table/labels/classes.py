@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
-from accessmfs.data.formats.numbers import MISSING_NUMBERS
+from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS
 from accessmfs.data.formats.raw_table import Table, listing, near_duplicates, number_text
-from accessmfs.data.options import ReadOptions, as_list
-from accessmfs.data.table.hierarchy import hierarchy_nodes
-from accessmfs.data.table.identifiers import MANY_LEVELS
-from accessmfs.data.table.tags import is_list, split_tags
+from accessmfs.data.options import ReadOptions
+from accessmfs.data.table.labels.hierarchy import hierarchy_nodes
+from accessmfs.data.table.labels.tags import is_list, split_tags
+from accessmfs.data.table.roles import MANY_LEVELS
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
@@ -26,11 +26,6 @@ def note_empty_rows(count: int, what: str, options: ReadOptions, notes: list[str
             f"{count} row(s) with {what} are read as unlabelled; if they have no label, "
             "give empty_tags=absent."
         )
-
-
-def is_forced(table: Table, index: int, options: ReadOptions) -> bool:
-    """Whether nominal= says that the column's values are categories, whatever they look like."""
-    return index in table.find_all([n for n in as_list(options.nominal) if table.has(n)], "nominal")
 
 
 def _vectors(tags: Tags) -> Tags | None:
@@ -56,7 +51,7 @@ def _in_order(names: set[str]) -> list[str]:
 def _tags(
     table: Table, index: int, cells: list[str], options: ReadOptions, notes: list[str]
 ) -> tuple[list[str], Tags]:
-    name, forced = table.names[index], is_forced(table, index, options)
+    name, forced = table.names[index], index in table.find_present(options.nominal)
     gaps = {"?"} | {
         cell
         for cell in set(cells)
@@ -83,8 +78,8 @@ def _tags(
             f'nominal="{name}".'
         )
     kind = f"tags, {how}" if how else "classes, one in each row"
-    doubt = " (tag_separator= overrides that)" if how or " " in "".join(names) else ""
-    notes.append(f'"{name}" holds {len(names)} {kind}{doubt}: {listing(names)}.')
+    advice = " (tag_separator= overrides that)" if how or " " in "".join(names) else ""
+    notes.append(f'"{name}" holds {len(names)} {kind}{advice}: {listing(names)}.')
     if alike := near_duplicates(names):
         notes.append(f'"{name}" has {listing(alike)}, which are kept apart.')
     if lists := sum(tags[cell] == [] for cell in known):
@@ -109,9 +104,7 @@ def spread_column(
     note_empty_rows(cells.count(""), f'an empty "{table.names[index]}"', options, notes)
     if options.empty_tags == "absent":
         tags[""] = []
-    size = f"{table.source} has {len(cells):,} x {len(names):,} labels"
-    options.require_within("max_columns", len(names), size)
-    options.require_within("max_cells", len(cells) * len(names), size)
+    options.require_shape(f"the label matrix of {table.source}", len(cells), len(names))
     places = {name: place for place, name in enumerate(names)}
     patterns = np.zeros((len(tags) + 1, len(names)), np.int8)
     patterns[-1] = UNLABELLED

@@ -70,7 +70,7 @@ class _Rows:
             raise InputError(f"{raw.name} declares {promised} rows, and has {found}.")
 
 
-def read_libsvm(files: list[RawFile], options: ReadOptions, notes: list[str]) -> Table:
+def read_together(files: list[RawFile], options: ReadOptions, notes: list[str]) -> Table:
     """A train and a test file are read together, since neither need use the last column."""
     if options.labels is not None and not isinstance(options.labels, int):
         raise InputError("a LIBSVM file lists its own labels; labels= can only give their number.")

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
-from accessmfs.data.formats.csv_layout import DoubtfulHeaderError
-from accessmfs.data.formats.detection import SUFFIXES, open_source, read_tables
-from accessmfs.data.formats.frames import is_frame
-from accessmfs.data.formats.raw import RawFile, is_standard_input, stems
-from accessmfs.data.formats.raw_table import MARKS, Table, listing
-from accessmfs.data.options import ReadOptions, as_list
-from accessmfs.data.table.classes import note_empty_rows
-from accessmfs.data.table.identifiers import DATE, ID_NAME, is_identifier
-from accessmfs.data.table.joining import (
+from accessmfs.data.formats.cells.layout import AmbiguousHeaderError
+from accessmfs.data.formats.cells.numbers import DATE
+from accessmfs.data.formats.detection import open_source, read_tables
+from accessmfs.data.formats.raw import RawFile, is_frame, is_standard_input, stems
+from accessmfs.data.formats.raw_table import MARKS, Table
+from accessmfs.data.formats.registry import SUFFIXES
+from accessmfs.data.options import ReadOptions
+from accessmfs.data.table.labels.classes import note_empty_rows
+from accessmfs.data.table.labels.joining import (
     could_be_key,
     data_keys,
     find_key,
@@ -25,11 +25,12 @@ from accessmfs.data.table.joining import (
     rows_by_key,
     rows_by_order,
 )
-from accessmfs.data.table.label_values import label_matrix
+from accessmfs.data.table.labels.matrix import label_matrix
+from accessmfs.data.table.roles import ID_NAME, is_identifier
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
-_TABLE_SUFFIXES = (*SUFFIXES, ".txt", ".tab", ".xls", ".ods", ".gz", ".bz2", ".xz", ".zip")
+_TABLE_SUFFIXES = (*SUFFIXES, ".txt", ".xls", ".ods", ".gz", ".bz2", ".xz", ".zip")
 
 
 class Joined(NamedTuple):
@@ -97,7 +98,7 @@ def _read(raw: RawFile, known_keys: set[str], options: ReadOptions, notes: list[
     said: list[str] = []
     try:
         labels = read_tables([raw], own, said)[0]
-    except DoubtfulHeaderError:  # if it is a header after all, the join fails on it
+    except AmbiguousHeaderError:  # if it is a header after all, the join fails on it
         labels = read_tables([raw], replace(own, header=False), said := [])[0]
     if _header_is_a_row(labels, known_keys):
         labels = read_tables([raw], replace(own, header=False, skip_rows=0), said := [])[0]
@@ -106,7 +107,7 @@ def _read(raw: RawFile, known_keys: set[str], options: ReadOptions, notes: list[
 
 
 def _label_columns(labels: Table, key: int | None, options: ReadOptions, notes: list[str]) -> list:
-    dropped = labels.find_all([name for name in as_list(options.drop) if labels.has(name)], "drop")
+    dropped = labels.find_present(options.drop)
     others = [index for index in range(len(labels.names)) if index != key and index not in dropped]
     has_binary = any(map(labels.is_binary, others))
 
@@ -122,7 +123,7 @@ def _label_columns(labels: Table, key: int | None, options: ReadOptions, notes: 
         return is_date or (has_binary and is_text and is_identifier(labels, index))
 
     if aside := list(filter(is_aside, others)):
-        found = listing([labels.names[index] for index in aside])
+        found = labels.listing(aside)
         notes.append(f"not labels, but identifiers, dates or remarks in {labels.source}: {found}.")
     if not (columns := [index for index in others if index not in aside]):
         raise InputError(f"{labels.source} has no label columns.")
@@ -146,16 +147,12 @@ def join_labels(data: Table, options: ReadOptions, notes: list[str]) -> Joined:
             labels.names[index] = f"label_{number}"
     Y, names = label_matrix(labels, columns, "named", options, notes)
 
-    size = f"{labels.source} makes {len(rows):,} x {len(names):,} labels"
-    options.require_within("max_cells", len(rows) * len(names), size)
+    options.require_shape(f"the label matrix of {data.source}", len(rows), len(names))
     blank = 0 if options.empty_tags == "absent" and not _says_no(labels, columns) else UNLABELLED
     Y = np.vstack([Y, np.full((2, len(names)), [[blank], [UNLABELLED]], np.int8)])[rows]
     how = f'on "{data.names[key[0]]}"' if key else "by the order of the rows"
-    lacking = (
-        f"; the {count} row(s) that it lacks are unlabelled"
-        if (count := (rows == -1).sum())
-        else ""
-    )
+    count = (rows == -1).sum()
+    lacking = f"; the {count} row(s) that it lacks are unlabelled" if count else ""
     notes.append(f"the labels are those of {labels.source}, joined {how}{lacking}.")
     if not _says_no(labels, columns):
         note_empty_rows(int((rows == -2).sum()), f"nothing in {labels.source}", options, notes)
@@ -163,23 +160,10 @@ def join_labels(data: Table, options: ReadOptions, notes: list[str]) -> Joined:
     own = {labels.names[index] for index in columns}
     repeated = [index for index, name in enumerate(data.names) if name in own]
     if repeated := sorted({*repeated, *(data.label_columns or ())}):
-        found = listing([data.names[index] for index in repeated])
+        found = data.listing(repeated)
         notes.append(f"left out of the features of {data.source}, as labels: {found}.")
-    ours = {
-        option: [
-            name
-            for name in as_list(getattr(options, option))
-            if data.has(name) or not labels.has(name)
-        ]
-        for option in ("drop", "nominal")
-    }
-    found_key = data.names[key[0]] if key else options.key
-    return Joined(
-        Y,
-        names,
-        replace(options, key=found_key, drop=ours["drop"], nominal=ours["nominal"]),
-        repeated,
-    )
+    options = replace(options, key=data.names[key[0]] if key else options.key)
+    return Joined(Y, names, data.own_options(options, [labels]), repeated)
 
 
 def _says_no(labels: Table, columns: list[int]) -> bool:

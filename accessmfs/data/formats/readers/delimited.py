@@ -5,21 +5,21 @@ import io
 from array import array
 from typing import Any
 
-from accessmfs.data.formats.cells import fill_table
-from accessmfs.data.formats.csv_layout import (
+import pandas as pd
+
+from accessmfs.data.formats.cells.columns import fill_table
+from accessmfs.data.formats.cells.layout import (
     WHOLE_LINES,
     Layout,
     find_layout,
     rows_of,
     without_line_quotes,
 )
-from accessmfs.data.formats.numbers import MISSING, MISSING_NUMBERS, DecimalMark
+from accessmfs.data.formats.cells.numbers import MISSING, MISSING_NUMBERS, DecimalMark
 from accessmfs.data.formats.raw import RawFile, decode
 from accessmfs.data.formats.raw_table import Table
 from accessmfs.data.options import ReadOptions, as_list
 from accessmfs.errors import InputError
-
-_SEPARATOR = WHOLE_LINES
 
 
 class _Body:
@@ -31,7 +31,7 @@ class _Body:
         self._with_line_breaks: dict[int, list[str]] = {}
 
     def add(self, cells: list[str], number: int) -> None:
-        line = _SEPARATOR.join(cells)
+        line = WHOLE_LINES.join(cells)
         if "\n" in line:
             self._with_line_breaks[len(self.lines)] = cells
         self.stream.write(line.replace("\n", " ").encode(errors="replace") + b"\n")
@@ -39,7 +39,7 @@ class _Body:
 
     def column(self, index: int) -> list[str]:
         self.stream.seek(0)
-        separator, from_end = _SEPARATOR.encode(), self._width - index
+        separator, from_end = WHOLE_LINES.encode(), self._width - index
         if index < from_end:
             found = (line.split(separator, index + 1)[index] for line in self.stream)
         else:
@@ -50,14 +50,12 @@ class _Body:
         return cells
 
 
-def read_delimited(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
-    import pandas as pd
-
-    text = decode(raw, options.encoding, notes).replace(_SEPARATOR, " ")
+def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
+    text = decode(raw, options.encoding, notes).replace(WHOLE_LINES, " ")
     if raw.role != "labels":
         text = without_line_quotes(text, notes)
     layout = find_layout(text, raw.name, options, notes, of_labels=raw.role == "labels")
-    options.require_within("max_columns", layout.width, f"{raw.name} has {layout.width:,} columns")
+    options.require_shape(raw.name, 0, layout.width)
     body, decimal = _clean_body(text, layout, raw, options, notes)
     del text
     if decimal == ",":
@@ -67,7 +65,7 @@ def read_delimited(raw: RawFile, options: ReadOptions, notes: list[str]) -> Tabl
     content = body.stream.getvalue()
     frame = pd.read_csv(
         io.BytesIO(content),
-        sep=_SEPARATOR,
+        sep=WHOLE_LINES,
         header=None,
         quoting=csv.QUOTE_NONE,
         decimal=decimal,
@@ -134,7 +132,6 @@ def _clean_body(
         )
     if not body.lines:
         raise InputError(f"{source} has no rows.")
-    size = len(body.lines) * layout.width
-    options.require_within("max_cells", size, f"{source} has {size:,} cells")
+    options.require_shape(source, len(body.lines), layout.width)
     mark.adopt(mark_in_tags)
     return body, options.decimal or mark.decide(source, layout.delimiter, notes)

@@ -1,4 +1,4 @@
-"""From a table's other columns to numeric features: dropping, expanding and filling."""
+"""From the feature columns to X: one-hot encoding, and filling missing values."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from accessmfs.data.formats.raw_table import TRUTH, Table, listing, near_duplicates
-from accessmfs.data.options import ReadOptions, as_list
-from accessmfs.data.table.identifiers import ID_NAME, MANY_LEVELS, Keys, find_keys
+from accessmfs.data.options import ReadOptions
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array, Matrix, to_csr
 
@@ -51,63 +50,16 @@ def _cells(X: Matrix, test: np.ufunc) -> tuple[Array, Array, Array]:
     return mask, np.searchsorted(X.indptr, np.flatnonzero(mask), "right") - 1, X.indices[mask]
 
 
-def _empty_columns(table: Table) -> set[int]:
-    values = table.values
-    if not sparse.issparse(values):
-        gaps = np.flatnonzero(np.isnan(values[0]))
-    else:
-        gaps = np.flatnonzero(np.diff(values.indptr) == values.shape[0])
-    return {index for index in gaps.tolist() if np.isnan(table.column(index)).all()}
-
-
-def _usable_columns(
-    table: Table, labels: list[int], options: ReadOptions, notes: list[str]
-) -> tuple[list[int], Keys]:
-    wanted = table.find_all(as_list(options.keep) + as_list(options.nominal), "keep or nominal")
-    unwanted = table.find_all(as_list(options.drop), "drop") - set(labels)
-    empty = _empty_columns(table) - unwanted - wanted - set(labels)
-    for columns, reason in ((unwanted, "as asked"), (empty, "for having no values")):
-        if columns:
-            notes.append(f"dropped {reason}: {listing([table.names[i] for i in sorted(columns)])}.")
-    excluded = unwanted | empty | set(labels)
-    others = [index for index in range(len(table.names)) if index not in excluded]
-    keys = find_keys(table, others, sorted(unwanted), options, notes)
-    if not (usable := [index for index in others if index not in keys.columns]):
-        raise InputError(f"{table.source} has no feature columns left beside its labels.")
-    for index in usable:
-        if fault := table.errors.get(index) or table.faults.get(index):
-            raise InputError(fault)
-        if table.relation and index in table.free_text:
-            raise InputError(
-                f'"{table.names[index]}" is declared as text, and cannot be a feature.'
-            )
-    named_so = [
-        table.names[index]
-        for index in usable
-        if index not in wanted and ID_NAME.fullmatch(table.names[index])
-        if not table.is_binary(index)  # in a bag of words, "id" and "key" are words
-    ]
-    if named_so:
-        notes.append(f"kept, though named like identifiers: {listing(named_so)} (see drop=).")
-    first = table.column(usable[0])
-    if usable[0] not in wanted and len(first) > MANY_LEVELS and np.all(first[1:] == first[:-1] + 1):
-        name = table.names[usable[0]]
-        notes.append(f'"{name}" counts the rows; if it is an identifier, give key="{name}".')
-    return usable, keys
-
-
 class Features(NamedTuple):
     X: Matrix  # dense or CSR, as the file was
     names: list[str]
     origins: list[int]  # the table's column for each
-    keys: Keys
 
 
 def feature_matrix(
-    table: Table, labels: list[int], options: ReadOptions, notes: list[str]
+    table: Table, usable: list[int], options: ReadOptions, notes: list[str]
 ) -> Features:
-    usable, keys = _usable_columns(table, labels, options, notes)
-    forced = table.find_all(as_list(options.nominal), "nominal")
+    forced = table.find_all(options.nominal, "nominal")
     nominal = {i for i in usable if i in forced or table.levels.get(i, ["0", "1"]) != ["0", "1"]}
     plain = [index for index in usable if index not in nominal]
     encoded = {index: _encode(table, index) for index in sorted(nominal)}
@@ -141,6 +93,6 @@ def feature_matrix(
             _fill_missing(X, is_missing, columns)
         sources = np.array(origins)[columns]
         count = len(np.unique(sources * X.shape[0] + rows))
-        found = listing([table.names[index] for index in np.unique(sources)])
+        found = table.listing(np.unique(sources))
         notes.append(f"filled {count} missing value(s) with the column mean, in {found}.")
-    return Features(X, names, origins, keys)
+    return Features(X, names, origins)

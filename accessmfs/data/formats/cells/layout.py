@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from accessmfs.data.formats.numbers import MISSING_NUMBERS, parse_number
+from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS, parse_number
 from accessmfs.data.formats.raw import lines_of
 from accessmfs.data.formats.raw_table import MARKS, TRUTH
 from accessmfs.data.options import ReadOptions
@@ -22,7 +22,7 @@ _QUOTED_LINE = re.compile(r'^"((?:[^"\n]|"")*)" *$', re.MULTILINE)
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 
 
-class DoubtfulHeaderError(InputError):
+class AmbiguousHeaderError(InputError):
     """The first row could be a header, or data."""
 
 
@@ -76,6 +76,7 @@ def find_layout(
 ) -> Layout:
     """A file `of_labels` may have one column, with any separator between its tags."""
     start, delimiter = 1 + (options.skip_rows or 0), options.delimiter
+    delimiter = delimiter or ("\t" if options.format == "tsv" else None)
     if hint := _EXCEL_HINT.match(text):
         start, delimiter = max(start, 2), delimiter or hint[1]
     delimiter = delimiter or _guess_delimiter(text, start)
@@ -207,7 +208,7 @@ def _has_header(sample: list[Row], source: str) -> bool:
         return not alike
     if len(unlike) >= alike or (named_label and not valued_label):
         return True
-    raise DoubtfulHeaderError(
+    raise AmbiguousHeaderError(
         f'{source}, line {number}: this could be a header, or a row with the text "{unlike[0]}" '
         "in a numeric column. Say which with header=true or header=false."
     )

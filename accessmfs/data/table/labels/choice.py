@@ -2,16 +2,15 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterable
 from itertools import islice, takewhile
 from numbers import Integral
 
-from accessmfs.data.formats.label_xml import read_label_names
 from accessmfs.data.formats.raw import RawFile, read_raw
 from accessmfs.data.formats.raw_table import Table
+from accessmfs.data.formats.readers.label_xml import read_label_names
 from accessmfs.data.options import ReadOptions, as_list
-from accessmfs.errors import InputError, Note
+from accessmfs.errors import InputError, note
 
 _MEKA_COUNT = re.compile(r"(?:^|[\s:])-C\s*(-?[0-9]{1,9})")
 _LABEL_WORD = re.compile("class|label|tag|target", re.IGNORECASE)
@@ -39,6 +38,15 @@ def choose_labels(
         f"first six, -6 for the last six), names, a glob, a column of tags, a labels file or a "
         f"MULAN XML file.{suggestion(table)}"
     )
+
+
+def how_chosen(table: Table, labels: list[int], options: ReadOptions) -> str:
+    """Whether the columns were "counted", "named", or "declared" by the file."""
+    given = options.labels
+    if isinstance(given, Integral) or (given is None and table.label_columns and len(labels) == 1):
+        return "counted"
+    is_xml = isinstance(given, os.PathLike) or str(given).lower().endswith(".xml")
+    return "declared" if given is None or is_xml else "named"
 
 
 def _given_labels(table: Table, options: ReadOptions, notes: list[str]) -> list[int]:
@@ -88,15 +96,15 @@ def _meka_labels(table: Table, count: int, rest_of_relation: str) -> list[int]:
         return declared + all(_LABEL_WORD.search(table.names[index]) for index in columns)
 
     ends = ("first", "last") if count > 0 else ("last", "first")
-    doubt = (
+    warning = (
         f"{table.source} says -C {count}, the {ends[0]} {abs(count)} columns, but the {ends[1]} "
         f"{abs(count)} look more like labels. Settle it with labels={-count} or labels={count}."
     )
     lead = evidence(other) - evidence(named)
     if not all(map(table.is_binary, named)) and lead >= 0:
-        raise InputError(doubt)
+        raise InputError(warning)
     if lead > 0 or (lead == 0 and "Reorder" in rest_of_relation):
-        warnings.warn(doubt, Note, stacklevel=2)
+        note(warning)
     return named
 
 

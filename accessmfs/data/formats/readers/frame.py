@@ -1,0 +1,36 @@
+"""pandas DataFrames."""
+
+from typing import Any
+
+import pandas as pd
+
+from accessmfs.data.formats.cells.typed import typed_table
+from accessmfs.data.formats.raw import RawFile
+from accessmfs.data.formats.raw_table import Table, cell_text
+from accessmfs.data.options import ReadOptions
+from accessmfs.errors import InputError
+
+
+def _joined(name: Any) -> str:
+    """A MultiIndex has a tuple for each name."""
+    parts = name if isinstance(name, tuple) else (name,)
+    return "/".join(filter(None, map(cell_text, parts)))
+
+
+def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
+    """An index with a name, or of anything but integers, is the first column: the row names."""
+    frame = raw.frame
+    options.require_shape(raw.name, *frame.shape)
+    if frame.empty:
+        raise InputError(f"{raw.name} has no {'columns' if len(frame) else 'rows'}.")
+    header, columns = list(map(_joined, frame.columns)), [column for _, column in frame.items()]
+    index_name = _joined(tuple(frame.index.names))
+    has_row_names = (index_name or frame.index.dtype.kind not in "iu") and index_name not in header
+    if has_row_names:
+        header.insert(0, index_name or "index")
+        columns.insert(0, pd.Series(list(map(_joined, frame.index)), dtype=object))
+    table = Table(raw.name, [], None)
+    typed_table(table, header, columns, options, notes)
+    if has_row_names and columns[0].nunique() > min(2, len(frame) - 1):
+        table.free_text.add(0)
+    return table
