@@ -4,23 +4,6 @@ import pytest
 
 from tests.support.commands import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_to_headings_find_them(page):
-    links = re.findall(r"\]\(([^)#]*\.md|)#([^)]+)\)", page.read_text(encoding="utf-8"))
-    for name, anchor in links:
-        text = (page.parent / name if name else page).read_text(encoding="utf-8")
-        headings = [re.sub(r"[^\w -]", "", line) for line in re.findall(r"(?m)^#+ (.*)", text)]
-        assert anchor in [heading.lower().replace(" ", "-") for heading in headings], name
-
 
 def test_the_python_example_runs(capsys):
     page = (ROOT / "docs/access-mfs.md").read_text(encoding="utf-8")

@@ -119,7 +119,7 @@ class Correlation(_Reference):
 
 
 class ChiSquared(_Reference):
-    """scikit-learn's chi-squared statistic on the labelled rows, summed over labels.
+    """The chi-squared statistic of scikit-learn on the labelled rows, summed over labels.
 
     The statistic needs counts, so a column with negative values is moved to start at 0.
 
