@@ -17,9 +17,9 @@ import numpy as np
 
 from accessmfs import Dataset, evaluate, load_dataset, published
 from accessmfs.data.sources import usual_count
-from accessmfs.data.splits import Split
 from accessmfs.errors import Note
 from accessmfs.evaluation.classifiers import label_scores
+from accessmfs.evaluation.folds import Split
 from accessmfs.experiment.execution.trial import TrialRunner
 from accessmfs.experiment.plugins.methods import resolve_method
 from accessmfs.experiment.store.records import TEST, Protocol

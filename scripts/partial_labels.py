@@ -24,8 +24,8 @@ from hydra.utils import get_class
 from accessmfs import InputError, MLkNN, evaluate, load_dataset
 from accessmfs.data.dataset import UNLABELLED
 from accessmfs.data.scaling import scale
-from accessmfs.data.splits import derive_seed, draw_split
 from accessmfs.errors import Note
+from accessmfs.evaluation.folds import derive_seed, draw_split
 
 METHODS = Path(__file__).resolve().parent.parent / "configs/method"
 RATIO, HIDDEN, FEATURES = 0.4, 0.3, 150

@@ -4,10 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from accessmfs.answers.classifying import CLASSIFIERS, LINEAR, as_input, trained
 from accessmfs.answers.sampling import Deal
 from accessmfs.data.dataset import Dataset
-from accessmfs.data.splits import Split, derive_seed
+from accessmfs.evaluation.folds import Split, derive_seed
 from accessmfs.evaluation.linear import label_shares
 from accessmfs.evaluation.metrics import evaluate
 from accessmfs.experiment.execution.trial import TrialRunner
@@ -42,20 +41,17 @@ class HeldOut:
     """One for each process, so that its folds share the scaling, graphs and products."""
 
     def __init__(self, data: Dataset, protocol: Protocol, deal: Deal) -> None:
-        self._bench, self._deal, self._Y = TrialRunner(data, protocol), deal, data.Y
-        self._inputs = {name: as_input(name, self._bench.features) for name in CLASSIFIERS}
+        self._runner, self._deal, self._Y = TrialRunner(data, protocol), deal, data.Y
         self._weights, self._d = label_weights(data.Y), data.X.shape[1]
 
     def _seed(self, *axes: object) -> int:
-        return derive_seed(self._bench.protocol.seed, *axes)
+        return derive_seed(self._runner.protocol.seed, *axes)
 
     def _rank(self, method: Method, split: Split, count: int, *axes: object) -> Array:
-        return self._bench.fit(method, method.params, split, count, self._seed(*axes)).order
+        return self._runner.fit(method, method.params, split, count, self._seed(*axes)).order
 
     def _trained(self, classifier: str, columns: Array, split: Split) -> tuple[Any, Matrix]:
-        X = self._inputs[classifier][:, np.sort(columns)]
-        model = trained(classifier, X[split.labelled], self._Y[split.labelled])
-        return model, X[split.held_out]
+        return self._runner.train({"name": classifier}, columns, split)
 
     def _score(self, model: Any, X: Matrix, split: Split) -> Score:
         chances, Y = model.predict_proba(X), self._Y[split.held_out]
@@ -94,10 +90,10 @@ class HeldOut:
         The linear one is always tried, since noise among all features can ruin ML-kNN.
         """
         split, columns = self._deal.folds[fold], np.arange(self._d)
-        models = {name: self._trained(name, columns, split) for name in {classifier, LINEAR}}
+        models = {name: self._trained(name, columns, split) for name in {classifier, "linear"}}
         scores = {name: self._score(*models[name], split) for name in sorted(models)}
         Y = self._Y[split.held_out]
-        return scores, None if groups is None else self._group_losses(*models[LINEAR], Y, groups)
+        return scores, None if groups is None else self._group_losses(*models["linear"], Y, groups)
 
     def _group_losses(self, model: Any, X: Matrix, Y: Array, groups: Array) -> Array:
         """The rise in a regression's summed error over every possible shuffle, and its variance.

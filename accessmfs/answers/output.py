@@ -9,10 +9,10 @@ import pandas as pd
 from accessmfs import __version__
 from accessmfs.answers import sampling, sentences
 from accessmfs.answers import verdict as checking
-from accessmfs.answers.classifying import TITLES
 from accessmfs.answers.result import TABLES, Answers
 from accessmfs.config.loading import as_yaml
 from accessmfs.data.dataset import Dataset
+from accessmfs.evaluation.classifiers import TITLES
 from accessmfs.experiment.store.records import STATUS_MEANINGS, Method
 from accessmfs.files import write_csv, write_text
 from accessmfs.pages import page_templates

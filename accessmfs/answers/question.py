@@ -1,32 +1,33 @@
 """From a table and a method to the answers. Nothing here reads or writes a file."""
 
+import logging
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from accessmfs.answers import sampling, sentences, tables
-from accessmfs.answers.classifying import as_input, trained
-from accessmfs.answers.crew import Crew
 from accessmfs.answers.held_out import HeldOut
 from accessmfs.answers.result import Answers
 from accessmfs.answers.skill import Choice
 from accessmfs.answers.stability import kept_shares, near_copies, nogueira
-from accessmfs.answers.tuning import UNTUNED, tune
+from accessmfs.answers.tasks import Tasks
 from accessmfs.answers.validation import NARROWINGS, Rivals, Validation, first_rungs, ladder
 from accessmfs.answers.verdict import NOTHING, UNCLEAR, Check, check
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.sources import usual_count
-from accessmfs.data.splits import Split, derive_seed
 from accessmfs.errors import InputError, note
+from accessmfs.evaluation.folds import Split, derive_seed, hide_quarter
+from accessmfs.evaluation.names import METRICS, leading_metric
 from accessmfs.experiment.execution.trial import Fit, TrialRunner
 from accessmfs.experiment.plugins.methods import check_size
-from accessmfs.experiment.store.records import Method, Protocol
+from accessmfs.experiment.store.records import Method, Protocol, describe_point
+from accessmfs.experiment.store.results import preferred_point
 from accessmfs.numerics.arrays import Array
-from accessmfs.numerics.features import Features
 from accessmfs.numerics.runtime.threads import own_threads
 from accessmfs.progress import Progress, progress
 
+logger = logging.getLogger(__name__)
 AUTO = "auto"
 _MOST_SHUFFLED = 300  # kept features whose importance is measured
 _MOST_TRAINING = 20_000  # labelled rows behind the predictions
@@ -42,23 +43,45 @@ class Question:
     n_features: int | str | None
     workers: int | None
     tuned: bool
-    _spent: Array = field(init=False, default_factory=lambda: UNTUNED.spent)
+    _spent: Array = field(init=False, default_factory=lambda: np.empty(0, int))
 
     def __post_init__(self) -> None:
         n, self._d = self.data.X.shape
         check_size(self.method, n, self._d, self.data.Y.shape[1])
-        self._bench = TrialRunner(self.data, self.protocol)
+        self._runner = TrialRunner(self.data, self.protocol)
         self._labelled = np.flatnonzero(self.data.labelled)
-        if constant := self._d - self._bench.features.d:
+        if constant := self._d - self._runner.features.d:
             note(f"{constant} constant column(s) rank last.")
         self._count = self.n_features if isinstance(self.n_features, int) else usual_count(self._d)
         if self.method.keeps_all:
             self.n_features, self._count = None, self._d
-        if self.tuned:
-            point, self._spent = tune(self._bench, self.method, self._labelled, self._count)
-        else:
-            point = self.method.points[0] if len(self.method.points) == 1 else {}
+        point = self.method.points[0] if len(self.method.points) == 1 else {}
+        if self.tuned and len(self.method.points) == 1:
+            note(f"{self.method.title} has nothing to tune.")
+        elif self.tuned:
+            point = self._tuned_point()
         self.method = replace(self.method, params=self.method.params | point, grid={})
+
+    def _tuned_point(self) -> dict:
+        """As a sweep chooses it. The rows that choose it cannot also judge it."""
+        runner, method, seed, count = self._runner, self.method, self.protocol.seed, self._count
+        if (known := len(self._labelled)) < 4:
+            raise InputError(f"tuning=validation needs at least 4 labelled rows, not {known}.")
+        split, scores = hide_quarter(self._labelled, derive_seed(seed, "validation")), []
+        with progress(len(method.points), "setting") as shown:
+            for point in method.points:
+                fit = runner.fit(method, method.params | point, split, count, seed)
+                scores.append(runner.score(fit.order[:count], split))
+                shown.advance()
+        best = preferred_point(np.array([[found[name] for name in METRICS] for found in scores]))
+        metric, self._spent = leading_metric(scores[best]["AP"]), split.held_out
+        logger.info(
+            "%s",
+            f"tuning=validation chose {describe_point(method.points[best])} from {len(scores)} "
+            f"settings: {metric} {scores[best][metric]:.4f} on a quarter of the labelled rows, "
+            f"with {count} features.",
+        )
+        return method.points[best]
 
     @property
     def can_hold_back(self) -> bool:
@@ -110,7 +133,7 @@ class Question:
             rivals = validation.rivals(choice, tables.column_groups(self.data)[0])
             found = check(validation, choice, score, rivals, self._d)
             answers = self._explained(self._ranked(fit), fit, validation, by_fold, rivals, choice)
-            answers = self._resampled(answers, fit, validation.crew, deal)
+            answers = self._resampled(answers, fit, validation.executor, deal)
         return self._judged(answers, found, choice, deal)
 
     def _sameness(self) -> str | None:
@@ -132,7 +155,7 @@ class Question:
         everything = self._d if self.method.status == "user" else None
         count = everything if self.n_features is None else self._count
         split, method = Split(self._labelled, np.empty(0, int)), self.method
-        return self._bench.fit(method, method.params, split, count, self.protocol.seed)  # type: ignore[arg-type]
+        return self._runner.fit(method, method.params, split, count, self.protocol.seed)  # type: ignore[arg-type]
 
     def _ranked(self, fit: Fit) -> Answers:
         order = fit.order if self.n_features is None else fit.order[: self._count]
@@ -143,8 +166,8 @@ class Question:
 
     def _validation(self, deal: sampling.Deal, shown: Progress, tasks: int) -> Validation:
         sample = Dataset(self.data.X[deal.rows], self.data.Y[deal.rows], [], [])
-        crew = Crew((sample, self.protocol, deal), self.method, self.workers, shown, tasks)
-        return Validation(crew, deal, sample.Y, self.method)
+        executor = Tasks((sample, self.protocol, deal), self.method, self.workers, shown, tasks)
+        return Validation(executor, deal, sample.Y, self.method)
 
     def _judged(
         self, answers: Answers, found: Check, choice: Choice, deal: sampling.Deal
@@ -171,7 +194,7 @@ class Question:
             (HeldOut.explained, fold, validation.kept[count][fold], classifier, asked)
             for fold, (count, classifier) in enumerate(by_fold)
         ]
-        folds = validation.crew.run(tasks, "shuffling features")
+        folds = validation.executor.run(tasks, "shuffling features")
         importance = tables.importance(self.data, validation, folds, asked)
         assert rivals.group_losses is not None
         return replace(
@@ -183,10 +206,12 @@ class Question:
             predictions=self._predictions(kept, choice[1]),
         )
 
-    def _resampled(self, answers: Answers, fit: Fit, crew: Crew, deal: sampling.Deal) -> Answers:
+    def _resampled(
+        self, answers: Answers, fit: Fit, executor: Tasks, deal: sampling.Deal
+    ) -> Answers:
         numbers = range(len(deal.resamples))
         tasks = [(HeldOut.resampled, number, self.method, self._count) for number in numbers]
-        shares = kept_shares(crew.run(tasks, "resampling"), self._d)
+        shares = kept_shares(executor.run(tasks, "resampling"), self._d)
         with own_threads():
             copies = near_copies(self.data.X[deal.rows], fit.order[: self._count])
         return replace(
@@ -203,7 +228,6 @@ class Question:
             rng = np.random.default_rng(derive_seed(self.protocol.seed, "predictions"))
             training = np.sort(rng.permutation(self._labelled)[:_MOST_TRAINING])
             with own_threads():
-                source = self._bench.features.source[:, np.sort(kept)]
-                X = as_input(classifier, Features.varying(source))
-                chances = trained(classifier, X[training], Y[training]).predict_proba(X[rows])
+                model, X = self._runner.train({"name": classifier}, kept, Split(training, rows))
+                chances = model.predict_proba(X)
         return tables.predictions(self.data, rows, chances)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from accessmfs.data.dataset import Dataset
-from accessmfs.data.splits import Split, derive_seed
+from accessmfs.evaluation.folds import Split, derive_seed, stratified_parts
 from accessmfs.numerics.arrays import Array
 
 FOLDS, RESAMPLES = 5, 10
@@ -29,15 +29,6 @@ class Deal(NamedTuple):
     resamples: list[Split]
 
 
-def _hands(Y: Array, rows: Array, count: int, rng: np.random.Generator) -> list[Array]:
-    """`rows` in equal parts. Dealing by each row's rarest label spreads every label evenly."""
-    rows = rng.permutation(rows)
-    true = Y[rows] == 1
-    place = np.argsort(np.argsort(true.sum(axis=0), kind="stable"))
-    rows = rows[np.argsort(np.where(true, place, len(place)).min(axis=1), kind="stable")]
-    return [np.sort(rows[hand::count]) for hand in range(count)]
-
-
 def deal(data: Dataset, budget: Budget, spent: Array, seed: int) -> Deal:
     """Rows in `spent` have chosen the parameters, so they teach but are never held back."""
     rng = np.random.default_rng(derive_seed(seed, "held back"))
@@ -47,9 +38,9 @@ def deal(data: Dataset, budget: Budget, spent: Array, seed: int) -> Deal:
     Y, labelled = data.Y[rows], np.flatnonzero(data.labelled[rows])
     fresh = labelled[~np.isin(rows[labelled], spent)]
     scored = int(np.clip(np.ceil(budget.held_back * FOLDS / len(fresh)), 2, FOLDS))
-    held_back = _hands(Y, fresh, FOLDS, rng)[:scored]
+    held_back = stratified_parts(Y, fresh, FOLDS, rng)[:scored]
     # Two halves differ about as much as two data sets of the full size would.
-    halves = [half for _ in range(RESAMPLES // 2) for half in _hands(Y, labelled, 2, rng)]
+    halves = [half for _ in range(RESAMPLES // 2) for half in stratified_parts(Y, labelled, 2, rng)]
     return Deal(
         rows,
         [Split(np.setdiff1d(labelled, own), own) for own in held_back],

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from accessmfs.answers import verdict as checking
-from accessmfs.answers.classifying import TITLES
 from accessmfs.answers.result import Answers
 from accessmfs.answers.stability import STABLE, UNSTABLE
+from accessmfs.evaluation.classifiers import TITLES
 from accessmfs.experiment.store.records import Method
 
 BEYOND_CHANCE = 2  # standard errors of a column's score

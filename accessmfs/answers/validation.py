@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from accessmfs.answers.classifying import CLASSIFIERS
-from accessmfs.answers.crew import Crew
 from accessmfs.answers.held_out import HeldOut, Score, label_weights, squared_errors
 from accessmfs.answers.sampling import Deal
 from accessmfs.answers.skill import (
@@ -19,6 +17,8 @@ from accessmfs.answers.skill import (
     skill,
     unflattered_choices,
 )
+from accessmfs.answers.tasks import Tasks
+from accessmfs.evaluation.classifiers import TITLES
 from accessmfs.evaluation.linear import label_shares
 from accessmfs.experiment.plugins.methods import resolve_method
 from accessmfs.experiment.store.records import Method
@@ -59,8 +59,8 @@ class Rivals(NamedTuple):
 class Validation:
     """Scores at each count, from rankings made afresh inside each fold."""
 
-    def __init__(self, crew: Crew, deal: Deal, Y: Array, method: Method) -> None:
-        self.crew, self.method, self._folds = crew, method, range(len(deal.folds))
+    def __init__(self, executor: Tasks, deal: Deal, Y: Array, method: Method) -> None:
+        self.executor, self.method, self._folds = executor, method, range(len(deal.folds))
         self.Y = np.concatenate([Y[fold.held_out] for fold in deal.folds])
         self.fold_of = np.repeat(self._folds, [len(fold.held_out) for fold in deal.folds])
         self.guesses = np.array([label_shares(Y[f.labelled]) for f in deal.folds])[self.fold_of]
@@ -69,11 +69,11 @@ class Validation:
         self._scores: dict[Choice, list[Score]] = {}
 
     def try_counts(self, counts: list[int]) -> None:
-        tasks = [(HeldOut.chosen, fold, self.method, counts, CLASSIFIERS) for fold in self._folds]
-        found = self.crew.run(tasks, "ranking in each fold")
+        tasks = [(HeldOut.chosen, fold, self.method, counts, tuple(TITLES)) for fold in self._folds]
+        found = self.executor.run(tasks, "ranking in each fold")
         for count in counts:
             self.kept[count] = [fold[count][0] for fold in found]
-            for classifier in CLASSIFIERS:
+            for classifier in TITLES:
                 self._scores[count, classifier] = [fold[count][1][classifier] for fold in found]
 
     def narrow(self, rungs: list[int]) -> None:
@@ -104,7 +104,7 @@ class Validation:
         (count, classifier), folds = choice, self._folds
         draws = dict.fromkeys(self.kept, 1) | {count: -(-_DRAWS // len(folds))}
         forward = replace(resolve_method("forward"), grid={})
-        found = self.crew.run(
+        found = self.executor.run(
             [
                 *((HeldOut.everything, fold, classifier, groups) for fold in folds),
                 *((HeldOut.random, fold, draws, classifier) for fold in folds),

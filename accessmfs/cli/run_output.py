@@ -6,10 +6,10 @@ import numpy as np
 
 from accessmfs import published
 from accessmfs.cli.terminal import format_points, format_score, format_table
-from accessmfs.data.splits import held_out_count
 from accessmfs.data.synthetic import PLANTED_KINDS
+from accessmfs.evaluation.folds import held_out_count
 from accessmfs.evaluation.names import PAPER_METRICS
-from accessmfs.experiment.run_files import COMMITTED, RunResult, Scored, grouped, mean_and_spread
+from accessmfs.experiment.run_result import COMMITTED, RunResult, Scored, grouped, mean_and_spread
 from accessmfs.experiment.store.records import TUNING_MEANINGS, Study
 
 _ROW_TITLES = {

@@ -9,13 +9,13 @@ from typing import Any
 
 from accessmfs.answers import sentences
 from accessmfs.answers import verdict as checking
-from accessmfs.answers.classifying import TITLES
 from accessmfs.answers.result import Answers
 from accessmfs.answers.select import answer
 from accessmfs.cli.config import parse_settings
 from accessmfs.cli.terminal import format_table
 from accessmfs.config.loading import as_yaml
 from accessmfs.errors import InputError
+from accessmfs.evaluation.classifiers import TITLES
 from accessmfs.experiment.planning.request import Request
 from accessmfs.files import write_rows
 

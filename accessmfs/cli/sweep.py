@@ -15,7 +15,7 @@ from accessmfs.evaluation.names import PAPER_METRICS, leading_metric
 from accessmfs.experiment.planning.request import Request
 from accessmfs.experiment.store.records import TUNING_MEANINGS, Study
 from accessmfs.experiment.sweep import SweepResult, compose_sweep, exchange, run_sweep
-from accessmfs.experiment.sweep_files import Best
+from accessmfs.experiment.sweep_result import Best
 
 logger = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ def main(arguments: argparse.Namespace) -> int:
     if config["dry_run"]:
         _print_plan(result, config["tuning"])
         return 0
-    _print_best(result._studies, result._best)
+    _print_best(result.studies, result._best)
     logger.info("Wrote best.csv and trials.csv to %s", result.folder)
     if result.failures:
         again = "The same command" + (", without rerun=," if config["rerun"] else "")

@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from scipy import sparse
 from accessmfs.data.dataset import Dataset, content_checksum
 from accessmfs.data.download import file_sha256, locate
 from accessmfs.data.formats.raw import is_standard_input, printable
+from accessmfs.data.info import DataInfo
 from accessmfs.data.label_matrix import checked_labels
 from accessmfs.data.synthetic import generate
 from accessmfs.data.table.reading import input_files, read_file
@@ -28,21 +29,6 @@ from accessmfs.published import usual_count
 
 logger = logging.getLogger(__name__)
 _DESCRIPTIVE = ("kind", "name", "title", "credit", "n_features")
-
-
-@dataclass(frozen=True)
-class DataInfo:
-    """What is recorded about a data set with its results."""
-
-    name: str
-    title: str
-    kind: str
-    checksum: str
-    rows: int
-    labelled: int
-    features: int
-    labels: int
-    cardinality: float
 
 
 def _checked(data: Dataset) -> Dataset:

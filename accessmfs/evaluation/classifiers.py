@@ -5,13 +5,20 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from accessmfs.data.dataset import UNLABELLED
+from accessmfs.data.outliers.robust_scaling import robustly_scaled
 from accessmfs.errors import check_choice
+from accessmfs.evaluation.linear import LinearClassifier
 from accessmfs.evaluation.mlknn import MLkNN
-from accessmfs.numerics.arrays import Array, Matrix, to_dense
+from accessmfs.numerics.arrays import Array, Matrix, to_csr, to_dense
+from accessmfs.numerics.features import Features
 from accessmfs.numerics.neighbours.search import SEARCHES, keyed_search
+
+CLASSIFIERS = ("mlknn", "binary_relevance", "classifier_chain")  # those that experiments offer
+TITLES = {"linear": "a linear classifier", "mlknn": "ML-kNN"}  # those that `select` validates
 
 
 class _OneLabel(ClassifierMixin, BaseEstimator):
@@ -54,17 +61,46 @@ def stored_classifier(classifier: Mapping[str, Any], rows: int) -> dict[str, Any
     return keyed_search({**classifier, "neighbours": search}, rows)
 
 
-def label_scores(classifier: Mapping[str, Any], X: Matrix, Y: Array, X_test: Matrix) -> Array:
-    """Train the named classifier on (X, Y), and score every label of every test row."""
-    if classifier["name"] == "mlknn":
-        search = classifier.get("neighbours", "exact")
-        mlknn = MLkNN(classifier["k"], classifier["smoothing"], neighbours=search)
-        return mlknn.fit(X, Y).predict_proba(X_test)
-    from skmultilearn.problem_transform import BinaryRelevance, ClassifierChain
+class _Transformed:
+    """Binary relevance or a classifier chain, on logistic regression."""
 
-    transform = BinaryRelevance if classifier["name"] == "binary_relevance" else ClassifierChain
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="skmultilearn")  # its use of old SciPy calls
-        model = transform(_OneLabel(X.shape[1]), require_dense=[True, True])
-        model.fit(to_dense(X), Y.astype(np.int64))
-        return to_dense(model.predict_proba(to_dense(X_test)))
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def fit(self, X: Matrix, Y: Array) -> "_Transformed":
+        from skmultilearn.problem_transform import BinaryRelevance, ClassifierChain
+
+        transform = BinaryRelevance if self._name == "binary_relevance" else ClassifierChain
+        self._model = transform(_OneLabel(X.shape[1]), require_dense=[True, True])
+        self._quietly(self._model.fit, to_dense(X), Y.astype(np.int64))
+        return self
+
+    def predict_proba(self, X: Matrix) -> Array:
+        return to_dense(self._quietly(self._model.predict_proba, to_dense(X)))
+
+    @staticmethod
+    def _quietly(method: Any, *arguments: Array) -> Any:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="skmultilearn")  # its use of old SciPy calls
+            return method(*arguments)
+
+
+def build_classifier(name: str, **settings: Any) -> Any:
+    """An object with fit(X, Y) and predict_proba(X), for the features of `classifier_input`."""
+    if name == "mlknn":
+        return MLkNN(**{"neighbours": "exact"} | settings)
+    return LinearClassifier() if name == "linear" else _Transformed(name)
+
+
+def classifier_input(name: str, features: Features) -> Matrix:
+    """The linear classifier takes the features free of units and skew; the others, as scaled."""
+    if name != "linear" or not features.d:
+        return features.source
+    values = robustly_scaled(features, reduce_skew=True)
+    squares = values.power(2) if sparse.issparse(values) else values**2
+    spreads = np.sqrt(np.maximum(squares.mean(axis=0) - values.mean(axis=0) ** 2, 1e-12))
+    # Half way to standardising: a rare word then counts for something, but not for everything.
+    shape = (features.d, features.source.shape[1])
+    placing = sparse.csr_array((spreads**-0.5, (np.arange(features.d), features.columns)), shape)
+    placed = values @ placing
+    return to_csr(placed) if sparse.issparse(placed) else np.ascontiguousarray(placed)

@@ -1,11 +1,10 @@
-"""The metrics and classifiers by name, importable without the numerical libraries."""
+"""The metrics by name, importable without the numerical libraries."""
 
 import math
 
 PAPER_METRICS = ("AP", "MaF", "RL", "OE")
 METRICS = (*PAPER_METRICS, "MiF", "HL", "Coverage")
 HIGHER_IS_BETTER = frozenset({"AP", "MaF", "MiF"})
-CLASSIFIERS = ("mlknn", "binary_relevance", "classifier_chain")
 
 
 def leading_metric(average_precision: float) -> str:

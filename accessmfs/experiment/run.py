@@ -28,11 +28,11 @@ from accessmfs.experiment.planning.options import (
 from accessmfs.experiment.planning.plan import check_study
 from accessmfs.experiment.planning.request import Request
 from accessmfs.experiment.plugins.methods import keyed_for
-from accessmfs.experiment.run_files import COMMITTED, RunResult, Scored, marks_of_a_run
+from accessmfs.experiment.run_result import COMMITTED, RunResult, Scored, marks_of_a_run
 from accessmfs.experiment.store.records import TEST, TUNINGS, Method, Study
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import Store
-from accessmfs.experiment.sweep_files import write_summaries
+from accessmfs.experiment.sweep_result import write_summaries
 from accessmfs.folders import claimed_folder
 from accessmfs.progress import progress
 
@@ -97,21 +97,24 @@ class Run:
 
     def execute(self, folder: Path) -> RunResult:
         study = self.studies[0]
-        bench, committed = TrialRunner(self.source.dataset, study.protocol), self._committed_point()
+        runner, committed = (
+            TrialRunner(self.source.dataset, study.protocol),
+            self._committed_point(),
+        )
         result = RunResult(folder, self.source, study)
         with progress(study.repeats, "split") as shown:
             for repeat in range(study.repeats):
-                split = bench.split(study.ratio, repeat, TEST)
-                everything = bench.score(np.arange(study.data.features), split)
+                split = runner.split(study.ratio, repeat, TEST)
+                everything = runner.score(np.arange(study.data.features), split)
                 result._all_features.append(Scored(study.data.features, repeat, everything))
-                fits = self._fits(bench, {}, repeat)
+                fits = self._fits(runner, {}, repeat)
                 result._fits.append(fits)
-                result._seeds.append(bench.seeds(study.ratio, repeat))
-                result._own += self._scored(bench, fits, repeat)
+                result._seeds.append(runner.seeds(study.ratio, repeat))
+                result._own += self._scored(runner, fits, repeat)
                 if committed:
                     if self.method.params | committed != self.method.params:
-                        fits = self._fits(bench, committed, repeat)
-                    for row in self._scored(bench, fits, repeat):
+                        fits = self._fits(runner, committed, repeat)
+                    for row in self._scored(runner, fits, repeat):
                         result._tuned.append(row._replace(tuning=COMMITTED, point=committed))
                 shown.advance(f"{study.data.name} {self.method.name}")
         counts = self.counts if len(self.counts) > 1 else self.counts[0]
@@ -122,22 +125,22 @@ class Run:
             result._write(self.request.config | {"n_features": counts}, self.request.command)
         return result
 
-    def _fits(self, bench: TrialRunner, point: dict[str, Any], repeat: int) -> dict[int, Fit]:
+    def _fits(self, runner: TrialRunner, point: dict[str, Any], repeat: int) -> dict[int, Fit]:
         """By feature count. One ranking serves them all, unless it depends on the count."""
         ratio, method = self.studies[0].ratio, self.method
-        split, seed = bench.split(ratio, repeat, TEST), bench.seeds(ratio, repeat)["selector"]
+        split, seed = runner.split(ratio, repeat, TEST), runner.seeds(ratio, repeat)["selector"]
 
         def fit(count: int) -> Fit:
-            return bench.fit(method, method.params | point, split, count, seed)
+            return runner.fit(method, method.params | point, split, count, seed)
 
         if method.per_count:
             return {count: fit(count) for count in self.counts}
         counts = [self.source.info.features] if method.keeps_all else self.counts
         return dict.fromkeys(counts, fit(max(self.counts)))
 
-    def _scored(self, bench: TrialRunner, fits: dict[int, Fit], repeat: int) -> list[Scored]:
-        split = bench.split(self.studies[0].ratio, repeat, TEST)
-        return [Scored(n, repeat, bench.score(fit.order[:n], split)) for n, fit in fits.items()]
+    def _scored(self, runner: TrialRunner, fits: dict[int, Fit], repeat: int) -> list[Scored]:
+        split = runner.split(self.studies[0].ratio, repeat, TEST)
+        return [Scored(n, repeat, runner.score(fit.order[:n], split)) for n, fit in fits.items()]
 
     def _committed_point(self) -> dict[str, Any] | None:
         request = self.request

@@ -4,10 +4,8 @@ import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from accessmfs.config.choices import user_configs
 from accessmfs.config.loading import Setting, as_yaml, settings_from
@@ -15,7 +13,7 @@ from accessmfs.data.formats.raw import printable
 from accessmfs.errors import InputError, check_count, note
 from accessmfs.experiment.execution.backends import dask_backend, local_backend
 from accessmfs.experiment.execution.running import run_plan
-from accessmfs.experiment.planning.jobs import Tally, tally
+from accessmfs.experiment.planning.jobs import tally
 from accessmfs.experiment.planning.plan import Plan, build_plan
 from accessmfs.experiment.planning.request import Request, with_names
 from accessmfs.experiment.store import history
@@ -24,51 +22,13 @@ from accessmfs.experiment.store.provenance import provenance
 from accessmfs.experiment.store.records import Study
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import STORE_NAME, Store
-from accessmfs.experiment.sweep_files import TRIAL_COLUMNS, Best, frame, trial_rows, write_summaries
+from accessmfs.experiment.sweep_result import SweepResult, read_store, write_summaries
 from accessmfs.files import write_text
 from accessmfs.folders import refuse_to_replace, writable_folder
 from accessmfs.locks import folder_lock
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
 logger = logging.getLogger(__name__)
 _PLURALS = {"dataset": "datasets", "method": "methods", "ratio": "ratios"}
-
-
-@dataclass(repr=False)
-class SweepResult:
-    """`best` and `trials` hold what best.csv and trials.csv in `folder` do."""
-
-    folder: Path
-    failures: int = 0  # trials that failed; the same call retries them
-    _studies: list[Study] = field(default_factory=list)
-    _tallies: list[Tally] = field(default_factory=list)
-    _best: list[Best] = field(default_factory=list)
-
-    @cached_property
-    def best(self) -> "DataFrame":
-        return frame(Best._fields, self._best)
-
-    @cached_property
-    def trials(self) -> "DataFrame":
-        with _read_store(self.folder) as store:
-            rows = [row for study in self._studies for row in trial_rows(Results(store, study))]
-        return frame(TRIAL_COLUMNS, rows)
-
-    @cached_property
-    def plan(self) -> "DataFrame":
-        """The trials that were done, and those that were left, when the sweep began."""
-        return frame(("dataset", "method", "ratio", "done", "left"), self._plan_rows())
-
-    def _plan_rows(self) -> list[tuple[str, str, float, int, int]]:
-        return [
-            (study.data.name, study.method.name, study.ratio, count.total - count.left, count.left)
-            for study, count in zip(self._studies, self._tallies, strict=True)
-        ]
-
-    def __repr__(self) -> str:
-        return f"<Sweep in {self.folder}: see its data frames .best, .trials and .plan>"
 
 
 def sweep(*, config_dir: str | os.PathLike | None = None, **options: Any) -> SweepResult:
@@ -117,10 +77,10 @@ def compose_sweep(request: Request, settings: Sequence[Setting]) -> Request:
 def run_sweep(request: Request) -> SweepResult:
     config, plan = request.config, build_plan(request)
     result = SweepResult(_folder(config))
-    with _read_store(result.folder) if config["dry_run"] else _own_store(result.folder) as store:
+    with read_store(result.folder) if config["dry_run"] else _own_store(result.folder) as store:
         studies = [study for own in plan.values() for study in own]
         reruns = history.new_reruns(store, studies, config["rerun"])
-        result._studies = studies = _following_on(store, studies, reruns, request)
+        result.studies = studies = _following_on(store, studies, reruns, request)
         result._tallies = [tally(Results(store, study)) for study in studies]
         if not config["dry_run"]:
             unfinished = [
@@ -145,7 +105,7 @@ def _following_on(
 def _run(
     result: SweepResult, plan: Plan, store: Store, reruns: history.Reruns, request: Request
 ) -> None:
-    config, studies = request.config, result._studies
+    config, studies = request.config, result.studies
     total, left, jobs = map(sum, zip(*result._tallies, strict=True))
     logger.info("%s", f"{total:,} trials: {total - left:,} done, {left:,} left.")
     with store.transaction():
@@ -171,10 +131,6 @@ def _run(
 
 def _folder(config: Mapping[str, Any]) -> Path:
     return Path(config["out"]).expanduser()
-
-
-def _read_store(folder: Path) -> Store:
-    return Store(folder / STORE_NAME if (folder / STORE_NAME).exists() else None)
 
 
 @contextmanager

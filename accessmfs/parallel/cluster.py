@@ -1,4 +1,4 @@
-"""Running trials on a Dask cluster."""
+"""Running jobs on a Dask cluster."""
 
 import asyncio
 import itertools
@@ -6,22 +6,21 @@ import logging
 import queue
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from accessmfs import __version__
-from accessmfs.data.sources import Source
-from accessmfs.errors import InputError
-from accessmfs.experiment.execution import worker
-from accessmfs.experiment.store.records import Job, Method, Outcome
-from accessmfs.numerics.runtime.threads import keep_to_one_thread
+from accessmfs.errors import InputError, note
+from accessmfs.parallel.executor import DIED, Executor, Finished, Function
 
 logger = logging.getLogger(__name__)
-_LOOK_EVERY = 1.0  # seconds between looks at the cluster while no trial ends
+_LOOK_EVERY = 1.0  # seconds between looks at the cluster while no job ends
 _REMIND_EVERY = 600.0
+Check = tuple[str, str, Any]  # a module, a function in it that names any fault, and its argument
 
 
-def _inspector(methods: dict[str, str]) -> Callable[[], str | None]:
+def _inspector(check: Check | None) -> Callable[[], str | None]:
     """A function that says what is wrong with the process that runs it.
 
     It is nested so that it is sent whole, and runs even where this package is missing.
@@ -30,46 +29,55 @@ def _inspector(methods: dict[str, str]) -> Callable[[], str | None]:
 
     def fault() -> str | None:
         try:
+            from importlib import import_module
+
             import accessmfs
 
             if accessmfs.__version__ != version:
                 return f"has accessmfs {accessmfs.__version__}, and the driver {version}"
-            from accessmfs.experiment.execution.worker import method_fault
+            return getattr(import_module(check[0]), check[1])(check[2]) if check else None
         except Exception as error:
             return f"cannot import accessmfs ({type(error).__name__}: {error})"
-        return next(filter(None, map(method_fault, methods, methods.values())), None)
 
     return fault
 
 
-def _remote_job(job: Job, data: Any, version: str) -> Outcome:
-    """A worker that joins late may be given a trial before it has been inspected."""
-    method = job.study.method
-    if version != __version__:
-        return Outcome(error=f"the worker has accessmfs {__version__}, and the driver {version}")
-    if not method.pickled_class and (
-        fault := worker.method_fault(method.target, method.code_version)
-    ):
-        return Outcome(error=f"the worker {fault}")
-    keep_to_one_thread()
-    return worker.run_job(job, data)
+@contextmanager
+def connected(scheduler: str, check: Check) -> Iterator["Cluster"]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('backend=dask needs the dask extra: pip install ".[dask]"') from None
+    try:
+        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from error
+    try:
+        with client:
+            yield Cluster(client, scheduler, check)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"the Dask cluster at {scheduler} failed ({type(error).__name__}: {error}). Finished "
+            "trials are stored; run the same command again when it is back."
+        ) from error
 
 
 def _identity(value: Any) -> Any:
     return value
 
 
-class Cluster:
+class Cluster(Executor):
     """Hands jobs to a Dask client's workers, and keeps watch on who they are."""
 
-    def __init__(self, client: Any, address: str, methods: Iterable[Method]) -> None:
-        self._client, self._address = client, address
-        self._methods = {m.target: m.code_version for m in methods if not m.pickled_class}
+    def __init__(self, client: Any, address: str, check: Check) -> None:
+        self._client, self._address, self._check = client, address, check
         self._inspected: set[str] = set()
         self._had_workers = False
         self._said_empty: float | None = None
         # The scheduler unpacks every task, so it needs the package too.
-        if fault := client.run_on_scheduler(_inspector({})):
+        if fault := client.run_on_scheduler(_inspector(None)):
             raise InputError(
                 f"the Dask scheduler at {address} {fault}. Install the driver's version there, "
                 "and restart it."
@@ -77,7 +85,7 @@ class Cluster:
         self._threads()
 
     def _threads(self) -> int:
-        """How many trials can run at once. Inspects new workers, and says if there are none."""
+        """How many jobs can run at once. Inspects new workers, and says if there are none."""
         threads = self._client.nthreads()
         if new := sorted(threads.keys() - self._inspected):
             self._inspect(new)
@@ -85,18 +93,18 @@ class Cluster:
             self._had_workers, self._said_empty = True, None
         elif self._said_empty is None or time.monotonic() - self._said_empty > _REMIND_EVERY:
             self._said_empty = time.monotonic()
-            logger.warning(
-                "warning: no worker is left at %s (%s); their logs may say why. Waiting for new "
-                "ones. Finished trials are stored, so Ctrl-C loses nothing."
-                if self._had_workers
-                else "Waiting for workers to join %s (%s).",
-                self._address,
-                time.strftime("%H:%M:%S"),
-            )
+            where = f"{self._address} ({time.strftime('%H:%M:%S')})"
+            if self._had_workers:
+                note(
+                    f"no worker is left at {where}; their logs may say why. Waiting for new ones. "
+                    "Finished trials are stored, so Ctrl-C loses nothing."
+                )
+            else:
+                logger.info("Waiting for workers to join %s.", where)
         return sum(threads.values())
 
     def _inspect(self, workers: list[str]) -> None:
-        answers = self._client.run(_inspector(self._methods), workers=workers, on_error="return")
+        answers = self._client.run(_inspector(self._check), workers=workers, on_error="return")
         for name, answer in answers.items():
             if answer is None:
                 self._inspected.add(name)
@@ -108,7 +116,7 @@ class Cluster:
                     "workers, and run the same command again."
                 )
 
-    def run(self, jobs: Iterator[Job], source: Source) -> Iterator[tuple[Job, Outcome]]:
+    def _attempt(self, function: Function, jobs: Iterator[Any], data: Any) -> Finished:
         from distributed import KilledWorker
 
         if (first := next(jobs, None)) is None:
@@ -117,8 +125,8 @@ class Cluster:
         # As a task, not scattered: the scheduler can then restore it if all its holders die.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            data = self._client.submit(_identity, source.dataset, pure=False)
-        running: dict[str, Job] = {}
+            shared = self._client.submit(_identity, data, pure=False)
+        running: dict[str, Any] = {}
         finished: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
 
         async def collect(future: Any) -> None:
@@ -131,8 +139,7 @@ class Cluster:
         while True:
             room = 2 * max(1, self._threads()) - len(running)
             for job in itertools.islice(jobs, max(0, room)):
-                self._require(job.study.method)
-                future = self._client.submit(_remote_job, job, data, __version__, pure=False)
+                future = self._client.submit(function, job, shared, pure=False)
                 running[future.key] = job
                 self._client.loop.add_callback(collect, future)
             if not running:
@@ -142,14 +149,8 @@ class Cluster:
             except queue.Empty:
                 continue
             if isinstance(outcome, KilledWorker):
-                outcome = Outcome(error=worker.KILLED)
+                outcome = DIED
             elif isinstance(outcome, BaseException):
                 self._threads()  # an unfit newcomer is the better explanation
                 raise RuntimeError(f"{type(outcome).__name__}: {outcome}") from outcome
             yield running.pop(key), outcome
-
-    def _require(self, method: Method) -> None:
-        if not method.pickled_class and self._methods.get(method.target) != method.code_version:
-            self._methods[method.target] = method.code_version
-            self._inspected.clear()
-            self._threads()

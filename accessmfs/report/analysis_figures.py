@@ -7,6 +7,7 @@ import numpy as np
 
 from accessmfs.report import statistics
 from accessmfs.report.analysis import Analysis
+from accessmfs.report.figures.style import COLOURS, HIGHLIGHT
 from accessmfs.report.findings import KINDS, Findings
 from accessmfs.report.gallery import (
     KIND_COLOURS,
@@ -26,7 +27,6 @@ from accessmfs.report.gallery import (
 from accessmfs.report.scope import RANDOM, counted
 from accessmfs.report.sheet import INK, MUTED, RULE, Pen, Scale, Sheet, shortened, text_width
 from accessmfs.report.statistics import Block
-from accessmfs.report.figures.style import COLOURS, HIGHLIGHT
 
 _QUICKEST = 1e-4  # seconds; stored times are rounded to this, and the axis is logarithmic
 Place = tuple[float, float]

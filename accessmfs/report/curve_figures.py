@@ -9,10 +9,10 @@ from accessmfs import published
 from accessmfs.evaluation.names import METRICS, PAPER_METRICS, direction
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.curves import Curve
+from accessmfs.report.figures.style import COLOURS, HIGHLIGHT
 from accessmfs.report.gallery import Panels, Picture, Tile, has_reconstruction, x_axis, y_axis
 from accessmfs.report.scope import ACCESS, ALL_FEATURES, RANDOM, RELEASED, listing
 from accessmfs.report.sheet import INK, Pen, Scale, shortened, text_width
-from accessmfs.report.figures.style import COLOURS, HIGHLIGHT
 
 AXES = {"features": "number of features", "ratio": "labelled ratio"}
 _PANEL = (2.55, 2.3)

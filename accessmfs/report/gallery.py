@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from accessmfs.report.figures.style import COLOURS, HIGHLIGHT
 from accessmfs.report.findings import Findings
 from accessmfs.report.sheet import GRID, INK, MUTED, RULE, Pen, Scale, Sheet, shortened, text_width
-from accessmfs.report.figures.style import COLOURS, HIGHLIGHT
 
 RECONSTRUCTION_NOTE = "† our reconstruction, not the published method"
 KIND_COLOURS = {

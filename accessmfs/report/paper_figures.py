@@ -9,11 +9,11 @@ from matplotlib import colormaps
 
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.claims import compared_methods
+from accessmfs.report.figures.style import COLOURS, HIGHLIGHT
 from accessmfs.report.findings import Findings
 from accessmfs.report.gallery import SMALL, Panels, Picture, Rows, Tile
 from accessmfs.report.scope import ACCESS
 from accessmfs.report.sheet import INK, MUTED, Pen, Scale, shortened
-from accessmfs.report.figures.style import COLOURS, HIGHLIGHT
 
 _SENSITIVITY_SETS = ("enron", "recreation")
 _PUBLISHED = Pen("#5b6370b0", 0, marker="D", size=4.4)

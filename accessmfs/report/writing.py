@@ -15,7 +15,7 @@ from accessmfs.errors import InputError, Note, check_number
 from accessmfs.evaluation.names import PAPER_METRICS
 from accessmfs.experiment.store.export import EXPORT_NAME, import_trials
 from accessmfs.experiment.store.trials import STORE_NAME, Store
-from accessmfs.experiment.sweep import SweepResult
+from accessmfs.experiment.sweep_result import SweepResult
 from accessmfs.files import write_csv, write_text
 from accessmfs.folders import refuse_to_replace, writable_folder
 from accessmfs.progress import progress
@@ -89,7 +89,7 @@ def write_report(
     """
     if ratio is not None:
         check_number("ratio", ratio, positive=True, below=1)
-    swept = results._studies if isinstance(results, SweepResult) else []
+    swept = results.studies if isinstance(results, SweepResult) else []
     request = Request(ratio, n_features, focus, _names(methods), _names(datasets), swept)
     path = _trials_file(results)
     folder = writable_folder(Path(out or path.parent))

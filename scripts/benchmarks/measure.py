@@ -15,7 +15,7 @@ import numpy as np
 
 from accessmfs import AccessMFS, load_dataset
 from accessmfs.data.scaling import scale
-from accessmfs.data.splits import Split, draw_split
+from accessmfs.evaluation.folds import Split, draw_split
 
 ROUNDS = 8
 CHECKOUT, RELEASED = Path(__file__).resolve().parents[2], "712bdab"  # version 0.1.0

@@ -10,7 +10,7 @@ import yaml
 from accessmfs import __version__
 from accessmfs.cli.help import SUMMARIES
 from accessmfs.config.choices import choices
-from accessmfs.data.splits import draw_split
+from accessmfs.evaluation.folds import draw_split
 from accessmfs.experiment.planning.best_settings import shipped_settings
 from tests.support.commands import (
     EXAMPLES,

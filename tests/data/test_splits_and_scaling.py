@@ -8,7 +8,7 @@ from scipy import sparse
 from sklearn.preprocessing import minmax_scale
 
 from accessmfs.data.scaling import scale
-from accessmfs.data.splits import draw_split, held_out_count, hide_quarter
+from accessmfs.evaluation.folds import draw_split, held_out_count, hide_quarter
 from accessmfs.numerics.arrays import to_dense
 from tests.support.problems import make_problem
 

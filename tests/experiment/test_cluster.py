@@ -1,6 +1,5 @@
 """A Dask sweep says what is wrong with its workers. All run in this process, on loopback."""
 
-import logging
 import subprocess
 import sys
 import threading
@@ -39,7 +38,7 @@ def sweep(cli, cluster, *arguments):
 def test_the_check_runs_where_the_package_is_missing_or_of_another_version():
     def fault_after(change):
         code = f"import pickle, sys; {change}; print(pickle.load(sys.stdin.buffer)())"
-        sent = cloudpickle.dumps(remote._inspector({}))
+        sent = cloudpickle.dumps(remote._inspector(None))
         return subprocess.check_output([sys.executable, "-c", code], input=sent).decode()
 
     assert "cannot import accessmfs" in fault_after("sys.modules['accessmfs'] = None")
@@ -48,8 +47,8 @@ def test_the_check_runs_where_the_package_is_missing_or_of_another_version():
 
 
 def test_a_missing_plug_in_is_named():
-    assert "cannot import absent.Mine (ModuleNotFoundError" in worker.method_fault(
-        "absent.Mine", ""
+    assert "cannot import absent.Mine (ModuleNotFoundError" in worker.methods_fault(
+        {"absent.Mine": ""}
     )
 
 
@@ -87,16 +86,16 @@ def test_losing_the_last_worker_is_said_and_a_new_one_carries_on(cli, cluster, m
             cluster.scale(0)
         return run_job(job, data)
 
-    def send_another(record):
-        if "no worker is left" in record.getMessage():
-            cluster.scale(1)
-        return True
+    def send_another(text):
+        said.append(text)
+        cluster.scale(1)
 
+    said = []
     monkeypatch.setattr(worker, "run_job", leave_during_the_first)
-    monkeypatch.setattr(logging.getLogger(remote.__name__), "filters", [send_another])
+    monkeypatch.setattr(remote, "note", send_another)
     finished = sweep(cli, cluster, "grid.pause=0.05")
     assert finished.status == 0
-    assert f"no worker is left at {cluster.scheduler_address}" in finished.err
+    assert f"no worker is left at {cluster.scheduler_address}" in said[0]
 
 
 def test_a_selector_object_travels_with_its_code(cluster):

@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from accessmfs import AccessMFS, InputError, Selector
 from accessmfs.data.label_matrix import checked_labels
-from accessmfs.data.splits import draw_split
 from accessmfs.errors import Note
+from accessmfs.evaluation.folds import draw_split
 from accessmfs.numerics.features import Features
 from accessmfs.selectors import SFAM, Correlation
 from accessmfs.selectors.base import fit_unshared

@@ -11,9 +11,11 @@ from accessmfs.experiment.planning.plan import Plan
 from accessmfs.experiment.store.records import Job, Outcome, canonical
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import Store, TrialKey
+from accessmfs.parallel.executor import DIED
 from accessmfs.progress import progress
 
 logger = logging.getLogger(__name__)
+_KILLED = "its worker died while running it, perhaps for lack of memory"
 
 
 def run_plan(plan: Plan, store: Store, backend: AbstractContextManager[Backend], jobs: int) -> int:
@@ -21,6 +23,8 @@ def run_plan(plan: Plan, store: Store, backend: AbstractContextManager[Backend],
     failures, said = 0, set[str]()
     with backend as run_jobs, progress(jobs, "trial") as shown:
         for job, outcome in _finished(plan, store, run_jobs):
+            if outcome is DIED:
+                outcome = Outcome(error=_KILLED)
             context = job.study.context(job.ratio, job.counts[0])
             with store.transaction():
                 store.add_trial(

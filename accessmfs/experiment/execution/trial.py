@@ -10,14 +10,14 @@ import numpy as np
 
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.scaling import scale
-from accessmfs.data.splits import Split, derive_seed, draw_split, hide_quarter
 from accessmfs.errors import InputError, note
-from accessmfs.evaluation.classifiers import label_scores
+from accessmfs.evaluation.classifiers import build_classifier, classifier_input
+from accessmfs.evaluation.folds import Split, derive_seed, draw_split, hide_quarter
 from accessmfs.evaluation.metrics import evaluate
 from accessmfs.evaluation.names import METRICS
 from accessmfs.experiment.plugins.methods import build_selector
 from accessmfs.experiment.store.records import VALIDATION, Job, Method, Outcome, Protocol
-from accessmfs.numerics.arrays import Array
+from accessmfs.numerics.arrays import Array, Matrix
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.runtime.compiled import compiling_seconds
 from accessmfs.numerics.runtime.memo import Memo
@@ -55,6 +55,7 @@ class TrialRunner:
         with own_threads():
             self.features = Features.varying(scale(data.X, protocol.scaling))
         self._splits, self._problems = Memo(capacity=64), Memo(capacity=2)
+        self._inputs = Memo(capacity=4)
         self._metrics = Memo(capacity=32)  # nearby grid points often choose the same features
 
     def seeds(self, ratio: float, repeat: int) -> dict[str, int]:
@@ -105,15 +106,16 @@ class TrialRunner:
         return dict(self._metrics(key, lambda: self._classify(chosen, split)))
 
     def _classify(self, columns: Array, split: Split) -> dict[str, float]:
-        X = self.features.source[:, columns]
         with own_threads():
-            scores = label_scores(
-                self.protocol.classifier,
-                X[split.labelled],
-                self.Y[split.labelled],
-                X[split.held_out],
-            )
-        return evaluate(self.Y[split.held_out], scores)
+            model, X = self.train(self.protocol.classifier, columns, split)
+            return evaluate(self.Y[split.held_out], model.predict_proba(X))
+
+    def train(self, classifier: dict[str, Any], columns: Array, split: Split) -> tuple[Any, Matrix]:
+        """The classifier fitted to the labelled rows, and its input for the held-out ones."""
+        name = classifier["name"]
+        X = self._inputs(name, lambda: classifier_input(name, self.features))[:, np.sort(columns)]
+        model = build_classifier(**classifier).fit(X[split.labelled], self.Y[split.labelled])
+        return model, X[split.held_out]
 
     def run(self, job: Job) -> Outcome:
         """Never raises: a failure is part of the outcome, and so are any warnings."""

@@ -3,6 +3,7 @@
 import threading
 from functools import cache
 
+from accessmfs import __version__
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.sources import Source
 from accessmfs.data.synthetic import generate
@@ -14,10 +15,10 @@ from accessmfs.experiment.plugins.methods import class_at
 from accessmfs.experiment.plugins.user_code import code_version
 from accessmfs.experiment.store.records import Job, Outcome
 from accessmfs.numerics.runtime.memo import Memo
+from accessmfs.numerics.runtime.threads import keep_to_one_thread
 from accessmfs.selectors.access_mfs import AccessMFS
 
-KILLED = "its worker died while running it, perhaps for lack of memory"
-_benches = Memo(capacity=1)  # a sweep finishes one data set before it starts the next
+_runners = Memo(capacity=1)  # a sweep finishes one data set before it starts the next
 _one_at_a_time = threading.Lock()  # a Dask worker may have several threads
 
 
@@ -28,10 +29,21 @@ def run_job(job: Job, data: Source | Dataset) -> Outcome:
 
     with _one_at_a_time:
         try:
-            bench = _benches((job.study.data.checksum, repr(job.study.protocol)), prepare)
+            runner = _runners((job.study.data.checksum, repr(job.study.protocol)), prepare)
         except Exception as error:
             return Outcome(error=f"{type(error).__name__}: {error}")
-        return bench.run(job)
+        return runner.run(job)
+
+
+def run_remote_job(job: Job, sent: tuple[Dataset, str]) -> Outcome:
+    """A Dask worker that joins late may be given a trial before it has been inspected."""
+    (data, version), method = sent, job.study.method
+    if version != __version__:
+        return Outcome(error=f"the worker has accessmfs {__version__}, and the driver {version}")
+    if not method.pickled_class and (fault := methods_fault({method.target: method.code_version})):
+        return Outcome(error=f"the worker {fault}")
+    keep_to_one_thread()
+    return run_job(job, data)
 
 
 @cache
@@ -40,14 +52,16 @@ def _imported_version(target: str) -> str:
     return code_version(class_at(target))
 
 
-def method_fault(target: str, version: str) -> str | None:
-    """Why this process cannot run the driver's version of a selector, if it cannot."""
-    try:
-        is_same = _imported_version(target) == version
-    except InputError as error:
-        cause = error.__cause__ or error
-        return f"cannot import {target} ({type(cause).__name__}: {cause})"
-    return None if is_same else f"has another version of {target} than the driver"
+def methods_fault(versions: dict[str, str]) -> str | None:
+    """Why this process cannot run the driver's version of each selector, if it cannot."""
+    for target, version in versions.items():
+        try:
+            if _imported_version(target) != version:
+                return f"has another version of {target} than the driver"
+        except InputError as error:
+            cause = error.__cause__ or error
+            return f"cannot import {target} ({type(cause).__name__}: {cause})"
+    return None
 
 
 def compile_kernels() -> None:

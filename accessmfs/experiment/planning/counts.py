@@ -7,7 +7,7 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from accessmfs.data.sources import DataInfo
+from accessmfs.data.info import DataInfo
 from accessmfs.errors import InputError, note
 
 

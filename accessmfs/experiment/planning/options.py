@@ -6,10 +6,9 @@ from typing import Any
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.scaling import SCALINGS
 from accessmfs.data.sources import DataInfo, Source
-from accessmfs.data.splits import SPLITS
 from accessmfs.errors import InputError, check_choice, check_count, check_number, unknown
-from accessmfs.evaluation.classifiers import stored_classifier
-from accessmfs.evaluation.names import CLASSIFIERS
+from accessmfs.evaluation.classifiers import CLASSIFIERS, stored_classifier
+from accessmfs.evaluation.folds import SPLITS
 from accessmfs.experiment.planning.request import LISTED, Request
 from accessmfs.experiment.store.records import Protocol
 from accessmfs.numerics.neighbours.search import SEARCHES

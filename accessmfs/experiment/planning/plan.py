@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from accessmfs.data.sources import DataInfo, Source
-from accessmfs.data.splits import check_split_sizes
 from accessmfs.errors import InputError, check_choice, check_count, note, unknown
+from accessmfs.evaluation.folds import check_split_sizes
 from accessmfs.experiment.planning.counts import count_of, counts_within, too_narrow
 from accessmfs.experiment.planning.options import (
     check_dataset_keys,

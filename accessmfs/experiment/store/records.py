@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from accessmfs.data.sources import DataInfo
+from accessmfs.data.info import DataInfo
 
 TEST, VALIDATION = "test", "validation"  # the stages: which rows a trial is scored on
 PER_COUNT = "/count"  # ends the version of a method whose ranking depends on the feature count

@@ -18,7 +18,7 @@ from accessmfs.experiment.execution.trial import Fit
 from accessmfs.experiment.store.provenance import provenance
 from accessmfs.experiment.store.records import Study
 from accessmfs.experiment.store.results import spread
-from accessmfs.experiment.sweep_files import frame
+from accessmfs.experiment.sweep_result import frame
 from accessmfs.files import write_csv, write_text
 
 if TYPE_CHECKING:

@@ -1,14 +1,17 @@
-"""A sweep's two CSV files: every trial, and the best settings."""
+"""What a sweep found: every trial and the best settings, as CSV files and as data frames."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from accessmfs.evaluation.names import METRICS
+from accessmfs.experiment.planning.jobs import Tally
 from accessmfs.experiment.store.records import VALIDATION, Study
 from accessmfs.experiment.store.results import Results
-from accessmfs.experiment.store.trials import Store
+from accessmfs.experiment.store.trials import STORE_NAME, Store
 from accessmfs.files import write_csv
 
 if TYPE_CHECKING:
@@ -90,3 +93,42 @@ def write_summaries(store: Store, studies: Sequence[Study], folder: Path) -> lis
     write_csv(folder / "trials.csv", TRIAL_COLUMNS, every_trial())
     write_csv(folder / "best.csv", Best._fields, best)
     return best
+
+
+def read_store(folder: Path) -> Store:
+    return Store(folder / STORE_NAME if (folder / STORE_NAME).exists() else None)
+
+
+@dataclass(repr=False)
+class SweepResult:
+    """`best` and `trials` hold what best.csv and trials.csv in `folder` do."""
+
+    folder: Path
+    failures: int = 0  # trials that failed; the same call retries them
+    studies: list[Study] = field(default_factory=list)
+    _tallies: list[Tally] = field(default_factory=list)
+    _best: list[Best] = field(default_factory=list)
+
+    @cached_property
+    def best(self) -> "DataFrame":
+        return frame(Best._fields, self._best)
+
+    @cached_property
+    def trials(self) -> "DataFrame":
+        with read_store(self.folder) as store:
+            rows = [row for study in self.studies for row in trial_rows(Results(store, study))]
+        return frame(TRIAL_COLUMNS, rows)
+
+    @cached_property
+    def plan(self) -> "DataFrame":
+        """The trials that were done, and those that were left, when the sweep began."""
+        return frame(("dataset", "method", "ratio", "done", "left"), self._plan_rows())
+
+    def _plan_rows(self) -> list[tuple[str, str, float, int, int]]:
+        return [
+            (study.data.name, study.method.name, study.ratio, count.total - count.left, count.left)
+            for study, count in zip(self.studies, self._tallies, strict=True)
+        ]
+
+    def __repr__(self) -> str:
+        return f"<Sweep in {self.folder}: see its data frames .best, .trials and .plan>"

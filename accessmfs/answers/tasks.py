@@ -1,0 +1,67 @@
+"""Running folds and resamples, here or on every core. The results are the same either way."""
+
+import time
+import uuid
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import joblib
+
+from accessmfs.answers.held_out import HeldOut
+from accessmfs.experiment.execution.backends import processes_for
+from accessmfs.experiment.store.records import Method
+from accessmfs.numerics.runtime.memo import Memo
+from accessmfs.numerics.runtime.threads import own_threads
+from accessmfs.parallel.executor import DIED
+from accessmfs.progress import Progress
+
+_WORTH_WORKERS = 6.0  # seconds of work still to do; starting workers takes a third of that
+_in_this_worker = Memo(capacity=1)
+
+Task = tuple  # a method of HeldOut, then its arguments
+
+
+def _perform(job: tuple[int, Task], inputs: tuple, held: Memo = _in_this_worker) -> Any:
+    method, *arguments = job[1]
+    with warnings.catch_warnings(), own_threads():
+        warnings.simplefilter("ignore")  # the fit on all rows gives the same notes, and truer
+        return method(held(inputs[0], lambda: HeldOut(*inputs[1:])), *arguments)
+
+
+class Tasks:
+    """With `workers=None`, it starts a worker on each core once that seems worth the wait."""
+
+    def __init__(
+        self, inputs: tuple, method: Method, workers: int | None, shown: Progress, count: int
+    ) -> None:
+        self._method, self._inputs, self._held = method, (uuid.uuid4(), *inputs), Memo(capacity=1)
+        self._workers, self._shown, self._left = workers or joblib.cpu_count(), shown, count
+        self._is_parallel = workers is not None and workers > 1
+        self._times: list[float] = []
+
+    def run(self, tasks: Sequence[Task], label: str) -> list[Any]:
+        results: dict[int, Any] = {}
+        while jobs := [job for job in enumerate(tasks) if job[0] not in results]:
+            if self._is_parallel:
+                executor = processes_for([self._method], self._workers)
+                finished = executor.run(_perform, jobs, self._inputs)
+            else:
+                finished = iter([(jobs[0], self._timed(jobs[0]))])
+            for (number, _), result in finished:
+                if result is DIED:  # this process has already fitted the whole table
+                    self._workers, self._is_parallel = 1, False
+                    break
+                results[number] = result
+                self._left -= 1
+                self._shown.advance(label)
+        return [results[number] for number in range(len(tasks))]
+
+    def _timed(self, job: tuple[int, Task]) -> Any:
+        started = time.perf_counter()
+        result = _perform(job, self._inputs, self._held)
+        self._times.append(time.perf_counter() - started)
+        if later := self._times[1:]:  # the first pays for the set-up
+            is_long = sum(later) / len(later) * (self._left - 1) > _WORTH_WORKERS
+            self._is_parallel = is_long and self._workers > 1
+        return result
