@@ -18,7 +18,7 @@ import numpy as np
 from accessmfs import Dataset, evaluate, load_dataset, published
 from accessmfs.data.sources import usual_count
 from accessmfs.errors import Note
-from accessmfs.evaluation.classifiers import label_scores
+from accessmfs.evaluation.classifiers import build_classifier
 from accessmfs.evaluation.folds import Split
 from accessmfs.experiment.execution.trial import TrialRunner
 from accessmfs.experiment.plugins.methods import resolve_method
@@ -56,7 +56,9 @@ def unlabelled(name: str) -> Iterator[dict[str, float]]:
 
     def linear(kept: np.ndarray, split: Split) -> float:
         X, (known, test) = bench.features.source[:, np.sort(kept)], split
-        scores = label_scores({"name": "binary_relevance"}, X[known], data.Y[known], X[test])
+        scores = (
+            build_classifier("binary_relevance").fit(X[known], data.Y[known]).predict_proba(X[test])
+        )
         return evaluate(data.Y[test], scores)["AP"]
 
     for split, seed in _splits(bench):

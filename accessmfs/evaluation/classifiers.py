@@ -88,7 +88,7 @@ class _Transformed:
 def build_classifier(name: str, **settings: Any) -> Any:
     """An object with fit(X, Y) and predict_proba(X), for the features of `classifier_input`."""
     if name == "mlknn":
-        return MLkNN(**{"neighbours": "exact"} | settings)
+        return MLkNN(neighbours=settings.pop("neighbours", "exact"), **settings)
     return LinearClassifier() if name == "linear" else _Transformed(name)
 
 

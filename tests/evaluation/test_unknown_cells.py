@@ -11,7 +11,7 @@ from sklearn.metrics import f1_score
 
 from accessmfs import InputError, MLkNN, evaluate
 from accessmfs.errors import Note
-from accessmfs.evaluation.classifiers import label_scores
+from accessmfs.evaluation.classifiers import build_classifier
 from tests.support.problems import make_problem
 
 CELLS = arrays(int, (8, 4), elements=st.integers(-1, 1))
@@ -79,7 +79,7 @@ def test_mlknn_notes_labels_that_are_hardly_known():
 @pytest.mark.parametrize("name", ["binary_relevance", "classifier_chain"])
 def test_logistic_classifiers_learn_each_label_where_it_is_known(name):
     X, Y = partial_problem()
-    scores, inputs, tested = label_scores({"name": name}, X, Y, X), X, X
+    scores, inputs, tested = build_classifier(name).fit(X, Y).predict_proba(X), X, X
     for label, y in enumerate(Y.T):
         model = LogisticRegression(max_iter=1000).fit(inputs[y >= 0], y[y >= 0])
         assert_allclose(scores[:, label], model.predict_proba(tested)[:, 1], atol=1e-6)

@@ -75,7 +75,8 @@ def test_pickled_classifiers_data_and_folds_still_work(pickled):
     for model, probabilities in pickled["classifiers"]:
         assert np.allclose(model.predict_proba(X[:9]), probabilities)
     assert len(list(pickled["folds"].split(X, data.Y))) == 3
-    assert accessmfs.select(data, method="forward", n_features=2).kept == ["b", "a"]
+    kept = pd.read_csv(RELEASED / "select/ranking.csv").feature.tolist()
+    assert accessmfs.select(data, method="forward", n_features=3).kept == kept
 
 
 @pytest.mark.parametrize("command", ["select", "run", "sweep"])
