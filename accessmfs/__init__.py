@@ -7,27 +7,35 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from accessmfs.answers.result import Answers
     from accessmfs.answers.select import select
     from accessmfs.data.dataset import Dataset
     from accessmfs.data.loading import load_dataset
-    from accessmfs.errors import InputError
+    from accessmfs.errors import InputError, Note
     from accessmfs.evaluation.folds import LabelledKFold
     from accessmfs.evaluation.metrics import evaluate
     from accessmfs.evaluation.mlknn import MLkNN
     from accessmfs.experiment.run import run
+    from accessmfs.experiment.run_result import RunResult
     from accessmfs.experiment.sweep import sweep
-    from accessmfs.report.writing import write_report
+    from accessmfs.experiment.sweep_result import SweepResult
+    from accessmfs.report.writing import Report, write_report
     from accessmfs.selectors.access_mfs import AccessMFS
     from accessmfs.selectors.base import Selector
 
 __version__ = "0.2.0"
 __all__ = [
     "AccessMFS",
+    "Answers",
     "Dataset",
     "InputError",
     "LabelledKFold",
     "MLkNN",
+    "Note",
+    "Report",
+    "RunResult",
     "Selector",
+    "SweepResult",
     "evaluate",
     "load_dataset",
     "run",
@@ -39,11 +47,16 @@ __all__ = [
 # Imported on first use, so that `--help` does not wait for numba and scikit-learn.
 _MODULES = {
     "AccessMFS": "selectors.access_mfs",
+    "Answers": "answers.result",
     "Dataset": "data.dataset",
     "InputError": "errors",
     "LabelledKFold": "evaluation.folds",
     "MLkNN": "evaluation.mlknn",
+    "Note": "errors",
+    "Report": "report.writing",
+    "RunResult": "experiment.run_result",
     "Selector": "selectors.base",
+    "SweepResult": "experiment.sweep_result",
     "evaluate": "evaluation.metrics",
     "load_dataset": "data.loading",
     "run": "experiment.run",
