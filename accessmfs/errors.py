@@ -13,7 +13,7 @@ class InputError(ValueError):
 
 
 class Note(UserWarning):
-    """Something was adjusted to suit the data, and the result is still sound."""
+    """What was done to suit the data, or a reason to doubt a result."""
 
 
 def note(text: str) -> None:

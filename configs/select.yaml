@@ -6,9 +6,9 @@ defaults:
 # method=access_mfs chooses a config; method.lam=10 changes a value in it.
 n_features: null     # a count, a percentage, or auto to find one; null ranks every feature
 out: null            # a folder for every answer and a page; never one that holds another run
-check: true          # score the choice on held-back rows, beside all and random features
+check: true          # score the choice on held-out rows, beside all and random features
 tuning: none         # or validation: search the method's grid, on labelled rows only
 reduced: null        # also write the data with only the chosen features (.arff, .csv or .tsv)
 seed: 0
-scaling: minmax      # or robust, which first clips wild values; or none
+scaling: minmax      # or robust, which first clips outliers; or none
 workers: null        # for folds and resamples; null is every usable core, if that is quicker

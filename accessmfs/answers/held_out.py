@@ -1,10 +1,10 @@
-"""The work on one fold or resample. Here alone do held-back labels meet a selection."""
+"""The work on one fold or resample. Here alone do held-out labels meet a selection."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from accessmfs.answers.sampling import Deal
+from accessmfs.answers.sampling import Sample
 from accessmfs.data.dataset import Dataset
 from accessmfs.evaluation.folds import Split, derive_seed
 from accessmfs.evaluation.linear import label_shares
@@ -14,18 +14,18 @@ from accessmfs.experiment.store.records import Method, Protocol
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
 
 _RARE = 0.09  # the variance of a label that one row in ten has; rarer ones count for less
-_SHUFFLES = 60  # in all on a fold: from five for each feature down to one
-_SHUFFLED_ROWS = 500
+_PERMUTATIONS = 60  # in all on a fold: from five for each feature down to one
+_PERMUTED_ROWS = 500
 
 
 class Score(NamedTuple):
-    errors: Array  # each held-back row's weighted squared error
+    errors: Array  # each held-out row's weighted squared error
     AP: float
 
 
 class Explained(NamedTuple):
-    chances: Array  # of each held-back cell
-    shuffled: dict[int, Array]  # by feature, the mean rise in each label's squared error
+    probabilities: Array  # of each held-out cell
+    importance: dict[int, Array]  # by feature, the mean rise in each label's squared error
 
 
 def label_weights(Y: Array) -> Array:
@@ -33,15 +33,15 @@ def label_weights(Y: Array) -> Array:
     return 1 / np.maximum(shares * (1 - shares), _RARE)
 
 
-def squared_errors(chances: Array, Y: Array) -> Array:
-    return (chances - Y) ** 2 * (Y >= 0)
+def squared_errors(probabilities: Array, Y: Array) -> Array:
+    return (probabilities - Y) ** 2 * (Y >= 0)
 
 
 class HeldOut:
     """One for each process, so that its folds share the scaling, graphs and products."""
 
-    def __init__(self, data: Dataset, protocol: Protocol, deal: Deal) -> None:
-        self._runner, self._deal, self._Y = TrialRunner(data, protocol), deal, data.Y
+    def __init__(self, data: Dataset, protocol: Protocol, sample: Sample) -> None:
+        self._runner, self._sample, self._Y = TrialRunner(data, protocol), sample, data.Y
         self._weights, self._d = label_weights(data.Y), data.X.shape[1]
 
     def _seed(self, *axes: object) -> int:
@@ -54,14 +54,16 @@ class HeldOut:
         return self._runner.train({"name": classifier}, columns, split)
 
     def _score(self, model: Any, X: Matrix, split: Split) -> Score:
-        chances, Y = model.predict_proba(X), self._Y[split.held_out]
-        return Score(squared_errors(chances, Y) @ self._weights, evaluate(Y, chances)["AP"])
+        probabilities, Y = model.predict_proba(X), self._Y[split.held_out]
+        return Score(
+            squared_errors(probabilities, Y) @ self._weights, evaluate(Y, probabilities)["AP"]
+        )
 
     def chosen(
         self, fold: int, method: Method, counts: list[int], classifiers: tuple[str, ...]
     ) -> dict[int, tuple[Array, dict[str, Score]]]:
         """For each count, the features chosen without this fold's labels, and their scores."""
-        split, found, order = self._deal.folds[fold], {}, None
+        split, found, order = self._sample.folds[fold], {}, None
         for count in sorted(counts, reverse=True):
             if order is None or method.per_count:
                 order = self._rank(method, split, count, "fold", fold)
@@ -72,7 +74,7 @@ class HeldOut:
 
     def random(self, fold: int, draws: dict[int, int], classifier: str) -> dict[int, list[Score]]:
         """For each count, the scores of so many random draws."""
-        split, rng = self._deal.folds[fold], np.random.default_rng(self._seed("random", fold))
+        split, rng = self._sample.folds[fold], np.random.default_rng(self._seed("random", fold))
         orders = [rng.permutation(self._d) for _ in range(max(draws.values()))]
         return {
             count: [
@@ -89,7 +91,7 @@ class HeldOut:
 
         The linear one is always tried, since noise among all features can ruin ML-kNN.
         """
-        split, columns = self._deal.folds[fold], np.arange(self._d)
+        split, columns = self._sample.folds[fold], np.arange(self._d)
         models = {name: self._trained(name, columns, split) for name in {classifier, "linear"}}
         scores = {name: self._score(*models[name], split) for name in sorted(models)}
         Y = self._Y[split.held_out]
@@ -119,12 +121,12 @@ class HeldOut:
 
     def explained(self, fold: int, kept: Array, classifier: str, asked: Array) -> Explained:
         """`kept` is this fold's own selection. Those of them in `asked` are shuffled."""
-        split, rng = self._deal.folds[fold], np.random.default_rng(self._seed("shuffle", fold))
+        split, rng = self._sample.folds[fold], np.random.default_rng(self._seed("shuffle", fold))
         model, X = self._trained(classifier, kept, split)
-        chances, rows = model.predict_proba(X), rng.permutation(X.shape[0])[:_SHUFFLED_ROWS]
+        probabilities, rows = model.predict_proba(X), rng.permutation(X.shape[0])[:_PERMUTED_ROWS]
         X, Y = to_dense(X[rows]), self._Y[split.held_out][rows]
-        before, known = squared_errors(chances[rows], Y), np.maximum((Y >= 0).sum(axis=0), 1)
-        repeats, shuffled = int(np.clip(_SHUFFLES // len(kept), 1, 5)), {}
+        before, known = squared_errors(probabilities[rows], Y), np.maximum((Y >= 0).sum(axis=0), 1)
+        repeats, importance = int(np.clip(_PERMUTATIONS // len(kept), 1, 5)), {}
         for place, feature in enumerate(np.sort(kept).tolist()):
             if feature in asked:
                 copies = np.tile(X, (repeats, 1))
@@ -132,8 +134,8 @@ class HeldOut:
                     [rng.permutation(X[:, place]) for _ in range(repeats)]
                 )
                 after = squared_errors(model.predict_proba(copies).reshape(repeats, *Y.shape), Y)
-                shuffled[feature] = (after.mean(axis=0) - before).sum(axis=0) / known
-        return Explained(chances, shuffled)
+                importance[feature] = (after.mean(axis=0) - before).sum(axis=0) / known
+        return Explained(probabilities, importance)
 
     def resampled(self, number: int, method: Method, count: int) -> Array:
-        return self._rank(method, self._deal.resamples[number], count, "resample", number)[:count]
+        return self._rank(method, self._sample.resamples[number], count, "resample", number)[:count]

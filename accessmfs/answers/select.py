@@ -2,18 +2,20 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+import pandas as pd
 
+from accessmfs.answers.analysis import AUTO, Analysis
 from accessmfs.answers.output import FILES, write_answers
-from accessmfs.answers.question import AUTO, Question
 from accessmfs.answers.result import Answers
 from accessmfs.config.choices import user_configs
-from accessmfs.config.loading import Setting, settings_from
+from accessmfs.config.keywords import given_keywords, records_keywords
+from accessmfs.config.loading import settings_from
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.formats.raw import is_standard_input, printable
 from accessmfs.data.formats.writers import files_written, is_replaceable, write_dataset
@@ -27,63 +29,140 @@ from accessmfs.experiment.planning.request import Request
 from accessmfs.experiment.store.records import Protocol
 from accessmfs.folders import claimed_folder, writable_folder
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
 logger = logging.getLogger(__name__)
+Names = str | Sequence[str] | None
 
 
-def select(data: Any, *, config_dir: str | os.PathLike | None = None, **options: Any) -> Answers:
+@records_keywords
+def select(
+    data: "str | os.PathLike | pd.DataFrame | Dataset",
+    *,
+    labels: "int | Names | os.PathLike | pd.DataFrame | ArrayLike" = None,
+    method: Any = "access_mfs",
+    n_features: int | str | None = None,
+    out: str | os.PathLike | None = None,
+    check: bool | Literal["quick"] = True,
+    tuning: Literal["none", "validation"] = "none",
+    reduced: str | os.PathLike | None = None,
+    seed: int = 0,
+    scaling: Literal["minmax", "robust", "none"] = "minmax",
+    workers: int | None = None,
+    config_dir: str | os.PathLike | None = None,
+    test: "str | os.PathLike | pd.DataFrame | None" = None,
+    key: str | None = None,
+    tag_separator: str | None = None,
+    empty_tags: Literal["unlabelled", "absent"] | None = None,
+    format: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    skip_rows: int | None = None,
+    drop: Names = None,
+    keep: Names = None,
+    nominal: Names = None,
+    x_key: Names = None,
+    y_key: Names = None,
+    max_bytes: int = 2**31,
+    max_columns: int = 5_000_000,
+    max_cells: int = 500_000_000,
+    max_xml_depth: int = 100,
+) -> Answers:
     """Rank a table's features, and say how many to keep, how sure that is, and for which label.
 
-    `data` is a path, a DataFrame or a Dataset. The keywords are the keys of accessmfs-select, and
-    `method` is a name or a selector object. Every answer is worked out, unless `check=False`
-    asks for the ranking alone. Nothing is written without `out` or `reduced`. What was done to
-    the data on reading arrives as warnings.
+    The keywords are the keys of accessmfs-select. Nothing is written without `out` or `reduced`.
+    Notes on the data arrive as `Note` warnings.
 
-        select("customers.csv", labels=-3, method="distilled", n_features="auto").ranking
+    Parameters
+    ----------
+    data : str, path, DataFrame or Dataset
+        The table, in which some rows may be unlabelled.
+    labels : int, str, list of str, path, DataFrame or array, optional
+        The label columns: a count (-3 is the last three), names or a glob. Or the labels
+        themselves, in a file, a DataFrame or an array.
+    method : str, selector, dict or tuple, default "access_mfs"
+        A name, or a selector object, alone or paired with a grid. A dict changes the parameters
+        of Access-MFS.
+    n_features : int or str, optional
+        A count, a percentage such as "20%", or "auto" to find one. None ranks every feature.
+    out : str or path, optional
+        A folder for every answer and a page.
+    check : bool or "quick", default True
+        True works out every answer. "quick" only scores the selection on held-out rows, as the
+        command does, and False only ranks. `out` and "auto" always work out every answer.
+    tuning : {"none", "validation"}, default "none"
+        Whether to search the method's grid, on a quarter of the labelled rows.
+    reduced : str or path, optional
+        A .csv, .tsv or .arff file to write with only the kept features.
+    seed : int, default 0
+        Decides the folds, the resamples and the method's own draws.
+    scaling : {"minmax", "robust", "none"}, default "minmax"
+        How features are scaled. "robust" first clips outliers.
+    workers : int, optional
+        Processes for the folds and resamples. None uses every core, once that is quicker.
+    config_dir : str or path, optional
+        A folder with your own method configs.
+    test, key, tag_separator, empty_tags, drop, keep, nominal : optional
+        What the rows and columns mean, as in `load_dataset`.
+    format, sheet, encoding, delimiter, decimal, header, skip_rows, x_key, y_key : optional
+        How the file is laid out, as in `load_dataset`.
+    max_bytes, max_columns, max_cells, max_xml_depth : int
+        Limits on the file's size, as in `load_dataset`.
+
+    Returns
+    -------
+    Answers
+        The ranking, a summary in words, and a data frame for each further answer.
+
+    Raises
+    ------
+    InputError
+        If the table or an option cannot be used. The message says how to put it right.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from accessmfs import select
+    >>> table = pd.DataFrame(np.random.default_rng(0).random((150, 5)), columns=list("abcde"))
+    >>> table["sick"] = table.c > 0.5
+    >>> answers = select(table, labels="sick", method="forward", n_features="auto")
+    >>> answers.kept, answers.verdict
+    (['c'], 'better than random')
     """
+    options = given_keywords(without=("data", "config_dir"))
     request = Request(user_configs(config_dir), "accessmfs.select")
-    if not isinstance(options.get("method", ""), str | Mapping):
+    if not isinstance(method, str | Mapping):
         request.add_method(options.pop("method"))
-    frames = {
-        key: options.pop(key) for key in ("labels", "test") if getattr(options.get(key), "ndim", 0)
-    }
-    settings: list[Setting] = list(settings_from(options))
-    request.compose("select", settings)
-    answers = answer(data, request, wants_all=request.config["check"], frames=frames)
-    is_one_frame = hasattr(data, "iloc") and not (request.config["test"] or "test" in frames)
-    if is_one_frame and answers.predictions is not None:
-        answers.predictions.index = data.index[answers.predictions.index]
-    return answers
-
-
-def answer(
-    source: Any,
-    request: Request,
-    *,
-    wants_all: bool = False,
-    frames: Mapping[str, Any] | None = None,
-) -> Answers:
-    """`frames` holds the reading options that are DataFrames or arrays, which a config cannot."""
-    config = request.config
-    _check_options(config, source)
-    method, out = request.chosen_method(), config["out"]
+    frames = {k: options.pop(k) for k in ("labels", "test") if getattr(options.get(k), "ndim", 0)}
+    if is_quick := check == "quick":
+        del options["check"]
+    config = request.compose("select", list(settings_from(options))).config
+    _check_options(config, data)
+    chosen, out = request.chosen_method(), config["out"]
     with claimed_folder(out, "", FILES) if out else nullcontext() as folder:
-        data, title = _read(source, request, frames or {})
-        logger.info("%s", method.status_line)
-        count, d = config["n_features"], data.X.shape[1]
+        dataset, title = _read(data, request, frames)
+        logger.info("%s", chosen.status_line)
+        count, d = config["n_features"], dataset.X.shape[1]
         count = count if count in (None, AUTO) else count_of(count, d)
         if isinstance(count, int) and count > d:
             raise InputError(f"n_features is {count}, but {title} has only {d} features.")
         protocol = Protocol(seed=config["seed"], scaling=config["scaling"])
         is_tuned = config["tuning"] == "validation"
-        question = Question(data, method, protocol, count, config["workers"], is_tuned)
-        if out or count == AUTO or (wants_all and question.can_hold_back):
-            answers = question.answered()
+        analysis = Analysis(dataset, chosen, protocol, count, config["workers"], is_tuned)
+        if out or count == AUTO or (config["check"] and not is_quick and analysis.can_hold_out):
+            answers = analysis.answered()
         else:
-            answers = question.checked() if config["check"] else question.ranking()
+            answers = analysis.checked() if config["check"] else analysis.ranking()
         if config["reduced"]:
-            _write_reduced(data, answers, Path(config["reduced"]).expanduser())
+            _write_reduced(dataset, answers, Path(config["reduced"]).expanduser())
         if folder:
-            write_answers(answers, data, title, question.method, config, folder)
+            write_answers(answers, dataset, title, analysis.method, config, folder)
+    if isinstance(data, pd.DataFrame) and test is None and answers.predictions is not None:
+        answers.predictions.index = data.index[answers.predictions.index]
     return answers
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from accessmfs.answers import verdict as checking
+from accessmfs.answers import verdicts
 from accessmfs.answers.result import Answers
 from accessmfs.answers.stability import STABLE, UNSTABLE
 from accessmfs.evaluation.classifiers import TITLES
@@ -34,44 +34,44 @@ def no_contrast(has_false: bool) -> str:
     return f"no label differs among the labelled rows, so no ranking can tell them apart.{advice}"
 
 
-def summary(answers: Answers, found: checking.Check, method: Method, is_auto: bool) -> str:
+def summary(answers: Answers, found: verdicts.Check, method: Method, is_auto: bool) -> str:
     """What to keep, how good it is, and how sure. The quick check has only the second."""
     quality = _quality(found, method, is_auto)
     if answers.overall_stability is None:
         return quality
     count, total = found.table.n_features[:2]
-    if found.verdict in (checking.NOTHING, checking.NO_BETTER):
+    if found.verdict in (verdicts.NOTHING, verdicts.NO_BETTER):
         return quality
     advice = f"Keep {count:,} of the {total:,} features: {listing(answers.kept)}."
-    if found.verdict == checking.ALL_KEPT:
+    if found.verdict == verdicts.ALL_KEPT:
         return f"{advice} {quality}"
     return f"{advice} {quality} {_steadiness(answers)}"
 
 
-def _quality(found: checking.Check, method: Method, is_auto: bool) -> str:
+def _quality(found: verdicts.Check, method: Method, is_auto: bool) -> str:
     own, everything, random = (percent(max(value, 0)) for value in found.table.skill[:3])
     count = found.table.n_features[0]
     subject = "its top feature explains" if count == 1 else f"its top {count:,} explain"
     better = "method=distilled" if method.name != "distilled" else ""
     better = f"{better} n_features=auto".strip() if not is_auto else better
     advice = f" Run it again with {better}." if better else ""
-    if found.verdict == checking.NOTHING:
+    if found.verdict == verdicts.NOTHING:
         return (
-            "Nothing beats random here: on held-back rows neither these features nor all of them "
+            "Nothing beats random here: on held-out rows neither these features nor all of them "
             f"predict the labels. This ranking is no better than random.{advice}"
         )
-    if found.verdict == checking.NO_BETTER:
+    if found.verdict == verdicts.NO_BETTER:
         return (
-            f"{method.title}'s ranking is no better than random: on held-back rows {subject} "
+            f"{method.title}'s ranking is no better than random: on held-out rows {subject} "
             f"{own} of the labels' variance, and as many random features {random}.{advice}"
         )
-    if found.verdict == checking.UNCLEAR:
+    if found.verdict == verdicts.UNCLEAR:
         return (
             f"There are too few rows to tell whether this ranking beats a random one: only "
-            f"{found.rows:,} labelled rows could be held back."
+            f"{found.rows:,} labelled rows could be held out."
         )
-    explains = f"On held-back rows {'this explains' if count == 1 else 'these explain'} {own}"
-    if found.verdict == checking.ALL_KEPT:
+    explains = f"On held-out rows {'this explains' if count == 1 else 'these explain'} {own}"
+    if found.verdict == verdicts.ALL_KEPT:
         return f"{explains} of the labels' variance."
     lagging = found.forward_leads and method.name != "distilled"
     return (
@@ -92,9 +92,9 @@ def _steadiness(answers: Any) -> str:
 
 
 def details(answers: Any) -> dict[str, str]:
-    """One sentence for each further question, by topic."""
+    """One sentence for each further analysis, by topic."""
     labels, table, found = answers.labels, answers.stability, {}
-    if answers.verdict in (checking.NOTHING, checking.NO_BETTER):  # else it is in the summary
+    if answers.verdict in (verdicts.NOTHING, verdicts.NO_BETTER):  # else it is in the summary
         found["stability"] = _steadiness(answers)
     if len(copies := table[table.copy_of != ""]):
         pairs = [f"{row.feature} (of {row.copy_of})" for row in copies.itertuples()]
@@ -102,7 +102,7 @@ def details(answers: Any) -> dict[str, str]:
     scores, errors = answers.columns.score, answers.columns.standard_error
     is_sure = scores > BEYOND_CHANCE * errors
     useful = answers.columns[is_sure & (scores >= max(0.005, scores.max() / 10))]
-    if len(useful) and answers.verdict != checking.NOTHING:
+    if len(useful) and answers.verdict != verdicts.NOTHING:
         found["columns"] = f"The columns that matter most, taken whole: {listing(useful.column)}."
     predicted = labels[labels.top_feature != ""].sort_values(
         "skill", ascending=False, kind="stable"

@@ -7,29 +7,29 @@ import pandas as pd
 from sklearn.metrics import roc_auc_score
 
 from accessmfs.answers.held_out import Explained, squared_errors
-from accessmfs.answers.skill import Choice, Lead, lead
-from accessmfs.answers.validation import Rivals, Validation
+from accessmfs.answers.skill import Choice, Difference, difference
+from accessmfs.answers.validation import Baselines, Validation
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.formats.raw_table import unique_names
 from accessmfs.numerics.arrays import Array
 
-_FEWEST_TRUE = 5  # held-back rows, below which a label is not judged
-_LEAST_CHANCE = 1e-4
+_FEWEST_TRUE = 5  # held-out rows, below which a label is not judged
+_LEAST_PROBABILITY = 1e-4
 
 
-def curve(validation: Validation, rivals: Rivals, choice: Choice) -> pd.DataFrame:
+def curve(validation: Validation, baselines: Baselines, choice: Choice) -> pd.DataFrame:
     scores = {count: validation.score((count, choice[1])) for count in sorted(validation.kept)}
-    best, whole = max(scores.values(), key=validation.skill), rivals.all_features
+    best, whole = max(scores.values(), key=validation.skill), baselines.all_features
     rows = [
         {
             "n_features": count,
             "skill": validation.skill(score),
-            "standard_error": validation.lead(best, score).error,
+            "standard_error": validation.difference(best, score).error,
             "all_features": validation.skill(whole),
-            "random": validation.skill(rivals.random[count]),
+            "random": validation.skill(baselines.random[count]),
             "AP": score.AP,
             "all_features_AP": whole.AP,
-            "random_AP": rivals.random[count].AP,
+            "random_AP": baselines.random[count].AP,
             "kept": count == choice[0],
         }
         for count, score in scores.items()
@@ -79,7 +79,7 @@ def importance(
     variances[~((Y == 1).any(axis=0) & (Y == 0).any(axis=0))] = np.nan
     losses = np.zeros((len(features), Y.shape[1]))
     for row, index in enumerate(features.tolist()):
-        if found := [fold.shuffled[index] for fold in folds if index in fold.shuffled]:
+        if found := [fold.importance[index] for fold in folds if index in fold.importance]:
             losses[row] = np.mean(found, axis=0)
     first, *labels = unique_names(["feature", *data.label_names], [])
     frame = pd.DataFrame(losses / variances, columns=labels)
@@ -90,16 +90,16 @@ def importance(
 def labels(
     data: Dataset, validation: Validation, folds: Sequence[Explained], losses: pd.DataFrame
 ) -> pd.DataFrame:
-    chances, rows = np.concatenate([fold.chances for fold in folds]), []
+    probabilities, rows = np.concatenate([fold.probabilities for fold in folds]), []
     for j, name in enumerate(data.label_names):
         known = validation.Y[:, j] >= 0
         truth, own, guesses = (
-            values[known, j] for values in (validation.Y, chances, validation.guesses)
+            values[known, j] for values in (validation.Y, probabilities, validation.guesses)
         )
-        rarer, gain, area = min(truth.sum(), (1 - truth).sum()), Lead(np.nan, np.nan), np.nan
+        rarer, gain, area = min(truth.sum(), (1 - truth).sum()), Difference(np.nan, np.nan), np.nan
         if rarer:
             guessing = (guesses - truth) ** 2
-            gain = lead((own - truth) ** 2, guessing, guessing)
+            gain = difference((own - truth) ** 2, guessing, guessing)
             area = roc_auc_score(truth, own - guesses)
         verdict = "predicted" if gain.is_sure else "not predicted"
         verdict = "too rare to tell" if rarer < _FEWEST_TRUE else verdict
@@ -122,21 +122,25 @@ def _class_groups(data: Dataset) -> Iterator[Array]:
             yield members
 
 
-def predictions(data: Dataset, rows: Array, chances: Array) -> pd.DataFrame:
+def predictions(data: Dataset, rows: Array, probabilities: Array) -> pd.DataFrame:
     """A known cell keeps its value, and only a known cell has a probability of exactly 0 or 1."""
     known = data.Y[rows]
-    chances = np.where(known >= 0, known, np.clip(chances, _LEAST_CHANCE, 1 - _LEAST_CHANCE))
-    is_true = chances >= 0.5
+    probabilities = np.where(
+        known >= 0, known, np.clip(probabilities, _LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY)
+    )
+    is_true = probabilities >= 0.5
     for members in _class_groups(data):
-        own, is_known = chances[:, members], known[:, members] >= 0
+        own, is_known = probabilities[:, members], known[:, members] >= 0
         likeliest = np.arange(len(members)) == own.argmax(axis=1)[:, None]
         is_true[:, members] = np.where(is_known, own == 1, likeliest)
         left = 1 - np.sum(own * is_known, axis=1, keepdims=True)
         shares = own * left / np.maximum(np.sum(own * ~is_known, axis=1, keepdims=True), 1e-12)
-        chances[:, members] = np.where(is_known, own, shares.clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE))
+        probabilities[:, members] = np.where(
+            is_known, own, shares.clip(_LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY)
+        )
     key = data.identifier
     derived = [f"{name}_probability" for name in data.label_names]
     *names, first = unique_names([*data.label_names, *derived, key.name if key else "row"], [])
     cells = {first: [key.values[row] for row in rows] if key else rows + 1}
-    cells |= dict(zip(names, [*is_true.T.astype(int), *chances.T], strict=True))
+    cells |= dict(zip(names, [*is_true.T.astype(int), *probabilities.T], strict=True))
     return pd.DataFrame(cells, index=rows)

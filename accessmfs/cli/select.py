@@ -7,16 +7,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from accessmfs.answers import sentences
-from accessmfs.answers import verdict as checking
+from accessmfs.answers import sentences, verdicts
 from accessmfs.answers.result import Answers
-from accessmfs.answers.select import answer
+from accessmfs.answers.select import select
 from accessmfs.cli.config import parse_settings
 from accessmfs.cli.terminal import format_table
-from accessmfs.config.loading import as_yaml
+from accessmfs.config.loading import as_yaml, load_config
 from accessmfs.errors import InputError
 from accessmfs.evaluation.classifiers import TITLES
-from accessmfs.experiment.planning.request import Request
 from accessmfs.files import write_rows
 
 logger = logging.getLogger(__name__)
@@ -26,20 +24,22 @@ _PRINTED = ["rank", "feature", "score"]
 def main(arguments: argparse.Namespace) -> int:
     paths = [word for word in arguments.overrides if _is_path(word)]
     settings = parse_settings([word for word in arguments.overrides if word not in paths])
-    request = Request(arguments.config_dir, "accessmfs-select").compose("select", settings)
     if arguments.cfg:
-        print(as_yaml(request.config), end="")
+        print(as_yaml(load_config("select", settings, arguments.config_dir)), end="")
         return 0
     if len(paths) != 1:
         found = f" Found: {', '.join(paths)}. Quote a path with spaces." if paths else ""
         raise InputError(f"name one data file, as in: accessmfs-select mail.csv labels=-6.{found}")
-    answers = answer(Path(paths[0]).expanduser(), request)
+    options: dict[str, Any] = dict(settings)
+    if options.get("check", True) is True:
+        options["check"] = "quick"
+    answers = select(Path(paths[0]).expanduser(), config_dir=arguments.config_dir, **options)
     try:
         write_rows(sys.stdout, _PRINTED, answers.ranking[_PRINTED].itertuples(index=False))
         sys.stdout.flush()
     finally:  # last, so that it is seen below a long ranking, and even if that goes to `head`
         _say(answers)
-    if out := request.config["out"]:
+    if out := options.get("out"):
         logger.info("Wrote the answers. Open %s", Path(out).expanduser() / "index.html")
     return 0
 
@@ -68,12 +68,12 @@ def _say(answers: Answers) -> None:
             ]
             for row in answers.check.itertuples()
         ]
-        header = [f"Held-back rows, {TITLES[answers.classifier]}:", "features", "skill", "AP"]
+        header = [f"Held-out rows, {TITLES[answers.classifier]}:", "features", "skill", "AP"]
         width = 3 if answers.check.AP.isna().all() else 4
         logger.info("%s", format_table(header[:width], [row[:width] for row in rows]))
-    if answers.verdict in (checking.NO_BETTER, checking.NOTHING):
+    if answers.verdict in (verdicts.NO_BETTER, verdicts.NOTHING):
         logger.warning("warning: %s", answers.summary)
     elif answers.summary:
         logger.info("%s", answers.summary)
-    for sentence in sentences.details(answers).values() if answers.labels is not None else ():
+    for sentence in answers.details.values():
         logger.info("%s", sentence)

@@ -103,7 +103,23 @@ class LabelledKFold(BaseCrossValidator):
     """K folds of the labelled rows. Each is tested once, after training on every other row.
 
     A row is labelled if any of its labels is known. The others are in every training set and in
-    no test set. `shuffle` and `random_state` are those of scikit-learn's `KFold`.
+    no test set.
+
+    Parameters
+    ----------
+    n_splits : int, default 5
+        The number of folds.
+    shuffle : bool, default False
+        Whether to shuffle the labelled rows first.
+    random_state : int or RandomState, optional
+        Decides the shuffle.
+
+    Examples
+    --------
+    >>> from accessmfs import LabelledKFold
+    >>> X, y = [[0], [1], [2], [3], [4]], [1, 0, -1, 1, 0]
+    >>> [(train.tolist(), test.tolist()) for train, test in LabelledKFold(2).split(X, y)]
+    [([2, 3, 4], [0, 1]), ([0, 1, 2], [3, 4])]
     """
 
     def __init__(

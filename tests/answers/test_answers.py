@@ -189,10 +189,10 @@ def test_a_row_gets_one_class_of_each_class_column(columns):
         frame[name] = pd.qcut(frame.age + 2 * ages(seed=1).age, 4, list("abcd")).astype(object)
         frame.loc[::3, name] = None
     found = select(frame, labels=columns, **QUICK).predictions.to_numpy()[:, 1:]
-    classes, chances = found.reshape(100, 2, len(columns), 4).swapaxes(0, 1)
-    assert chances.max(axis=2).min() < 0.5
-    assert (classes == (chances == chances.max(axis=2, keepdims=True))).all()
-    assert chances.sum(axis=2) == pytest.approx(1, abs=1e-3)
+    classes, probabilities = found.reshape(100, 2, len(columns), 4).swapaxes(0, 1)
+    assert probabilities.max(axis=2).min() < 0.5
+    assert (classes == (probabilities == probabilities.max(axis=2, keepdims=True))).all()
+    assert probabilities.sum(axis=2) == pytest.approx(1, abs=1e-3)
 
 
 def test_predictions_have_a_frames_own_index_and_labels_may_be_an_array():

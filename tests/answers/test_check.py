@@ -43,7 +43,7 @@ def test_a_useless_ranking_gets_a_warning_and_a_better_command(cli):
 def test_check_false_skips_it_and_changes_no_output(cli, table):
     checked, unchecked = cli("select", *table), cli("select", *table, "check=false")
     assert checked.out == unchecked.out
-    assert "Held-back" in checked.err and "Held-back" not in unchecked.err
+    assert "Held-out" in checked.err and "Held-out" not in unchecked.err
 
 
 @pytest.mark.parametrize("labelled", [6, 18])
@@ -58,15 +58,19 @@ def test_too_few_rows_to_tell(cli, labelled):
 
 def test_the_work_is_bounded_on_a_large_file(planted):
     data, _ = planted(n=30_000, d=3)
-    deal = sampling.deal(data, sampling.CHECK, np.empty(0, int), seed=0)
-    assert (len(deal.rows), data.labelled[deal.rows].sum(), len(deal.folds)) == (6000, 2500, 2)
+    sample = sampling.draw_sample(data, sampling.CHECK, np.empty(0, int), seed=0)
+    assert (len(sample.rows), data.labelled[sample.rows].sum(), len(sample.folds)) == (
+        6000,
+        2500,
+        2,
+    )
 
 
-def test_rows_that_chose_the_parameters_are_never_held_back(planted):
+def test_rows_that_chose_the_parameters_are_never_held_out(planted):
     data, _ = planted()
-    deal = sampling.deal(data, sampling.ANSWERS, np.arange(50), seed=0)
-    held_back = np.concatenate([fold.held_out for fold in deal.folds])
-    assert sorted(held_back) == list(range(50, data.labelled.sum()))
+    sample = sampling.draw_sample(data, sampling.ANSWERS, np.arange(50), seed=0)
+    held_out = np.concatenate([fold.held_out for fold in sample.folds])
+    assert sorted(held_out) == list(range(50, data.labelled.sum()))
 
 
 class Spy(Selector):
@@ -81,9 +85,9 @@ class Spy(Selector):
         return -np.arange(X.shape[1], dtype=float)
 
 
-def test_no_held_back_label_reaches_the_selector(planted):
+def test_no_held_out_label_reaches_the_selector(planted):
     data, _ = planted()
     select(data, method=Spy(), n_features=3, workers=1)
-    folds = sampling.deal(data, sampling.ANSWERS, np.empty(0, int), seed=0).folds
+    folds = sampling.draw_sample(data, sampling.ANSWERS, np.empty(0, int), seed=0).folds
     everyone = set(np.flatnonzero(data.labelled))
     assert Spy.seen[:6] == [everyone, *(everyone - set(fold.held_out) for fold in folds)]

@@ -6,7 +6,7 @@ from scipy import sparse
 from sklearn.linear_model import Ridge
 
 from accessmfs.answers import sampling
-from accessmfs.answers.skill import modest_choice, unflattered_choices
+from accessmfs.answers.skill import nested_choices, one_standard_error_choice
 from accessmfs.answers.stability import kept_shares, nogueira
 from accessmfs.data.dataset import Dataset
 from accessmfs.evaluation import linear
@@ -27,9 +27,9 @@ def test_stability_is_the_mean_overlap_beyond_chance(seed, count, resamples):
 
 
 @given(SEEDS, st.integers(25, 90))
-def test_each_labelled_row_is_held_back_once(seed, n):
+def test_each_labelled_row_is_held_out_once(seed, n):
     data = Dataset(*make_problem(n=n, seed=seed), [], [])
-    folds = sampling.deal(data, sampling.ANSWERS, np.empty(0, int), seed).folds
+    folds = sampling.draw_sample(data, sampling.ANSWERS, np.empty(0, int), seed).folds
     labelled = np.flatnonzero(data.labelled).tolist()
     assert sorted(np.concatenate([fold.held_out for fold in folds])) == labelled
     assert all(sorted(np.concatenate(fold)) == labelled for fold in folds)
@@ -40,10 +40,9 @@ def test_a_folds_own_errors_do_not_move_its_choice(seed):
     rng, folds, guessing = np.random.default_rng(seed), np.arange(50) % 5, np.ones(50)
     errors = {(count, "linear"): rng.random(50) for count in (1, 2, 4)}
     tempting = errors | {(4, "linear"): errors[4, "linear"] - 9 * (folds == 0)}
-    assert modest_choice(tempting, guessing)[0] == 4
+    assert one_standard_error_choice(tempting, guessing)[0] == 4
     assert (
-        unflattered_choices(tempting, guessing, folds)[0]
-        == unflattered_choices(errors, guessing, folds)[0]
+        nested_choices(tempting, guessing, folds)[0] == nested_choices(errors, guessing, folds)[0]
     )
 
 
@@ -62,7 +61,7 @@ def test_the_linear_classifier_is_a_ridge_regression(container, d, monkeypatch):
 def test_its_probabilities_are_calibrated_with_half_the_cells_unknown():
     X, Y, _ = planted_table(0, n=6000, d=10)
     known = np.where(np.random.default_rng(0).random((1000, 3)) < 0.5, -1, Y[:1000])
-    chances = linear.LinearClassifier().fit(X[:1000], known).predict_proba(X[1000:4000])
+    probabilities = linear.LinearClassifier().fit(X[:1000], known).predict_proba(X[1000:4000])
     for low in (0, 0.25, 0.5, 0.75):
-        cells = (low <= chances) & (chances < low + 0.25)
-        assert Y[1000:4000][cells].mean() == pytest.approx(chances[cells].mean(), abs=0.06)
+        cells = (low <= probabilities) & (probabilities < low + 0.25)
+        assert Y[1000:4000][cells].mean() == pytest.approx(probabilities[cells].mean(), abs=0.06)

@@ -7,10 +7,10 @@ import shutil
 from pathlib import Path
 
 import pytest
-from accessmfs.experiment.store.export import EXPORT_NAME
-from accessmfs.experiment.store.results import Results
 
 import accessmfs
+from accessmfs.experiment.store.export import EXPORT_NAME
+from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import STORE_NAME, Store
 from tests.support.commands import ROOT, read_rows
 

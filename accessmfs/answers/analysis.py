@@ -12,10 +12,15 @@ from accessmfs.answers.result import Answers
 from accessmfs.answers.skill import Choice
 from accessmfs.answers.stability import kept_shares, near_copies, nogueira
 from accessmfs.answers.tasks import Tasks
-from accessmfs.answers.validation import NARROWINGS, Rivals, Validation, first_rungs, ladder
-from accessmfs.answers.verdict import NOTHING, UNCLEAR, Check, check
+from accessmfs.answers.validation import (
+    NARROWINGS,
+    Baselines,
+    Validation,
+    candidate_counts,
+    first_counts,
+)
+from accessmfs.answers.verdicts import NOTHING, UNCLEAR, Check, check
 from accessmfs.data.dataset import Dataset
-from accessmfs.data.sources import usual_count
 from accessmfs.errors import InputError, note
 from accessmfs.evaluation.folds import Split, derive_seed, hide_quarter
 from accessmfs.evaluation.names import METRICS, leading_metric
@@ -26,15 +31,16 @@ from accessmfs.experiment.store.results import preferred_point
 from accessmfs.numerics.arrays import Array
 from accessmfs.numerics.runtime.threads import own_threads
 from accessmfs.progress import Progress, progress
+from accessmfs.published import usual_count
 
 logger = logging.getLogger(__name__)
 AUTO = "auto"
-_MOST_SHUFFLED = 300  # kept features whose importance is measured
+_MOST_PERMUTED = 300  # kept features whose importance is measured
 _MOST_TRAINING = 20_000  # labelled rows behind the predictions
 
 
 @dataclass
-class Question:
+class Analysis:
     """`n_features` is a count, AUTO, or None to rank every feature and judge the usual count."""
 
     data: Dataset
@@ -43,7 +49,7 @@ class Question:
     n_features: int | str | None
     workers: int | None
     tuned: bool
-    _spent: Array = field(init=False, default_factory=lambda: np.empty(0, int))
+    _tuning_rows: Array = field(init=False, default_factory=lambda: np.empty(0, int))
 
     def __post_init__(self) -> None:
         n, self._d = self.data.X.shape
@@ -74,7 +80,7 @@ class Question:
                 scores.append(runner.score(fit.order[:count], split))
                 shown.advance()
         best = preferred_point(np.array([[found[name] for name in METRICS] for found in scores]))
-        metric, self._spent = leading_metric(scores[best]["AP"]), split.held_out
+        metric, self._tuning_rows = leading_metric(scores[best]["AP"]), split.held_out
         logger.info(
             "%s",
             f"tuning=validation chose {describe_point(method.points[best])} from {len(scores)} "
@@ -84,7 +90,7 @@ class Question:
         return method.points[best]
 
     @property
-    def can_hold_back(self) -> bool:
+    def can_hold_out(self) -> bool:
         return self._obstacle() is None
 
     def ranking(self) -> Answers:
@@ -99,42 +105,50 @@ class Question:
             return answers
         if obstacle := self._obstacle():
             return replace(answers, verdict=UNCLEAR, summary=sentences.not_checked(obstacle))
-        deal = sampling.deal(self.data, sampling.CHECK, self._spent, self.protocol.seed)
+        sample = sampling.draw_sample(
+            self.data, sampling.CHECK, self._tuning_rows, self.protocol.seed
+        )
         try:
-            with progress(tasks := 4 * len(deal.folds), "step") as shown:
-                validation = self._validation(deal, shown, tasks)
+            with progress(tasks := 4 * len(sample.folds), "step") as shown:
+                validation = self._validation(sample, shown, tasks)
                 validation.try_counts([self._count])
                 choice, _, score = validation.choose(self._count)
-                found = check(validation, choice, score, validation.rivals(choice, None), self._d)
+                found = check(
+                    validation, choice, score, validation.baselines(choice, None), self._d
+                )
         except ValueError as error:
             cause = f"on part of the rows, {error}"
             return replace(answers, verdict=UNCLEAR, summary=sentences.not_checked(cause))
-        return self._judged(answers, found, choice, deal)
+        return self._judged(answers, found, choice, sample)
 
     def answered(self) -> Answers:
         if sameness := self._sameness():
             raise InputError(sameness)
         if obstacle := self._obstacle():
             raise InputError(f"{obstacle} Give a number as n_features=, and leave out out=.")
-        deal = sampling.deal(self.data, sampling.ANSWERS, self._spent, self.protocol.seed)
-        is_auto, rungs = self.n_features == AUTO, ladder(self._d)
-        counts = [self._d] if self.method.keeps_all else first_rungs(self.method, rungs)
-        narrowings = NARROWINGS if is_auto and counts != rungs else 0
-        tasks = (5 + narrowings) * len(deal.folds) + len(deal.resamples)
+        sample = sampling.draw_sample(
+            self.data, sampling.ANSWERS, self._tuning_rows, self.protocol.seed
+        )
+        is_auto, candidates = self.n_features == AUTO, candidate_counts(self._d)
+        counts = [self._d] if self.method.keeps_all else first_counts(self.method, candidates)
+        narrowings = NARROWINGS if is_auto and counts != candidates else 0
+        tasks = (5 + narrowings) * len(sample.folds) + len(sample.resamples)
         fit = None if is_auto else self._fit()  # first, so that its errors are about all the rows
         with progress(tasks, "step") as shown:
-            validation = self._validation(deal, shown, tasks)
+            validation = self._validation(sample, shown, tasks)
             validation.try_counts(counts if is_auto else sorted({*counts, self._count}))
             for _ in range(narrowings):
-                validation.narrow(rungs)
+                validation.narrow(candidates)
             choice, by_fold, score = validation.choose(None if is_auto else self._count)
             self._count = choice[0]
             fit = fit or self._fit()
-            rivals = validation.rivals(choice, tables.column_groups(self.data)[0])
-            found = check(validation, choice, score, rivals, self._d)
-            answers = self._explained(self._ranked(fit), fit, validation, by_fold, rivals, choice)
-            answers = self._resampled(answers, fit, validation.executor, deal)
-        return self._judged(answers, found, choice, deal)
+            baselines = validation.baselines(choice, tables.column_groups(self.data)[0])
+            found = check(validation, choice, score, baselines, self._d)
+            answers = self._explained(
+                self._ranked(fit), fit, validation, by_fold, baselines, choice
+            )
+            answers = self._resampled(answers, fit, validation.executor, sample)
+        return self._judged(answers, found, choice, sample)
 
     def _sameness(self) -> str | None:
         has_true, has_false = (np.equal(self.data.Y, value).any(axis=0) for value in (1, 0))
@@ -145,9 +159,9 @@ class Question:
     def _obstacle(self) -> str | None:
         Y = self.data.Y[self._labelled]
         if len(Y) < sampling.FEWEST_LABELLED:
-            return f"{len(Y)} labelled rows are too few to hold any back."
+            return f"{len(Y)} labelled rows are too few to hold any out."
         if np.minimum((Y == 1).sum(axis=0), (Y == 0).sum(axis=0)).max() < 2:
-            return "no label is both true and false in two rows, which is too few to hold any back."
+            return "no label is both true and false in two rows, which is too few to hold any out."
         return None
 
     def _fit(self) -> Fit:
@@ -164,19 +178,21 @@ class Question:
         ranking = pd.DataFrame({"rank": ranks, "feature": names, "score": fit.scores[order]})
         return Answers(ranking, names[: self._count], _order=order)
 
-    def _validation(self, deal: sampling.Deal, shown: Progress, tasks: int) -> Validation:
-        sample = Dataset(self.data.X[deal.rows], self.data.Y[deal.rows], [], [])
-        executor = Tasks((sample, self.protocol, deal), self.method, self.workers, shown, tasks)
-        return Validation(executor, deal, sample.Y, self.method)
+    def _validation(self, sample: sampling.Sample, shown: Progress, tasks: int) -> Validation:
+        drawn = Dataset(self.data.X[sample.rows], self.data.Y[sample.rows], [], [])
+        executor = Tasks((drawn, self.protocol, sample), self.method, self.workers, shown, tasks)
+        return Validation(executor, sample, drawn.Y, self.method)
 
     def _judged(
-        self, answers: Answers, found: Check, choice: Choice, deal: sampling.Deal
+        self, answers: Answers, found: Check, choice: Choice, sample: sampling.Sample
     ) -> Answers:
-        if len(deal.rows) < len(self.data.Y):
-            note(f"the selection was judged on a random {len(deal.rows):,} of the rows.")
+        if len(sample.rows) < len(self.data.Y):
+            note(f"the selection was judged on a random {len(sample.rows):,} of the rows.")
         judged = replace(answers, check=found.table, verdict=found.verdict, classifier=choice[1])
         is_auto = self.n_features == AUTO
-        return replace(judged, summary=sentences.summary(judged, found, self.method, is_auto))
+        details = sentences.details(judged) if judged.labels is not None else {}
+        summary = sentences.summary(judged, found, self.method, is_auto)
+        return replace(judged, summary=summary, details=details)
 
     def _explained(
         self,
@@ -184,36 +200,36 @@ class Question:
         fit: Fit,
         validation: Validation,
         by_fold: list[Choice],
-        rivals: Rivals,
+        baselines: Baselines,
         choice: Choice,
     ) -> Answers:
         kept = fit.order[: self._count]
-        if len(asked := kept[:_MOST_SHUFFLED]) < len(kept):
+        if len(asked := kept[:_MOST_PERMUTED]) < len(kept):
             note(f"importance is measured for the first {len(asked)} kept features.")
         tasks = [
             (HeldOut.explained, fold, validation.kept[count][fold], classifier, asked)
             for fold, (count, classifier) in enumerate(by_fold)
         ]
-        folds = validation.executor.run(tasks, "shuffling features")
+        folds = validation.executor.run(tasks, "permutation importance")
         importance = tables.importance(self.data, validation, folds, asked)
-        assert rivals.group_losses is not None
+        assert baselines.group_losses is not None
         return replace(
             answers,
-            curve=tables.curve(validation, rivals, choice),
-            columns=tables.columns(self.data, rivals.group_losses, kept),
+            curve=tables.curve(validation, baselines, choice),
+            columns=tables.columns(self.data, baselines.group_losses, kept),
             importance=importance,
             labels=tables.labels(self.data, validation, folds, importance),
             predictions=self._predictions(kept, choice[1]),
         )
 
     def _resampled(
-        self, answers: Answers, fit: Fit, executor: Tasks, deal: sampling.Deal
+        self, answers: Answers, fit: Fit, executor: Tasks, sample: sampling.Sample
     ) -> Answers:
-        numbers = range(len(deal.resamples))
+        numbers = range(len(sample.resamples))
         tasks = [(HeldOut.resampled, number, self.method, self._count) for number in numbers]
         shares = kept_shares(executor.run(tasks, "resampling"), self._d)
         with own_threads():
-            copies = near_copies(self.data.X[deal.rows], fit.order[: self._count])
+            copies = near_copies(self.data.X[sample.rows], fit.order[: self._count])
         return replace(
             answers,
             ranking=answers.ranking.assign(stability=shares[answers._order]),
@@ -223,11 +239,11 @@ class Question:
 
     def _predictions(self, kept: Array, classifier: str) -> pd.DataFrame:
         Y = self.data.Y
-        rows, chances = np.flatnonzero((Y < 0).any(axis=1)), np.empty((0, Y.shape[1]))
+        rows, probabilities = np.flatnonzero((Y < 0).any(axis=1)), np.empty((0, Y.shape[1]))
         if len(rows):
             rng = np.random.default_rng(derive_seed(self.protocol.seed, "predictions"))
             training = np.sort(rng.permutation(self._labelled)[:_MOST_TRAINING])
             with own_threads():
                 model, X = self._runner.train({"name": classifier}, kept, Split(training, rows))
-                chances = model.predict_proba(X)
-        return tables.predictions(self.data, rows, chances)
+                probabilities = model.predict_proba(X)
+        return tables.predictions(self.data, rows, probabilities)
