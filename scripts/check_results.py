@@ -21,7 +21,7 @@ from accessmfs.experiment.store.export import EXPORT_NAME, import_trials
 from accessmfs.experiment.store.records import Job
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import Store
-from accessmfs.report.findings import Findings
+from accessmfs.report.scores.findings import Findings
 
 
 def _compared(results: Results, bench: TrialRunner, share: float, seed: int) -> Iterator[dict]:

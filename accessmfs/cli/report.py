@@ -21,11 +21,11 @@ def main(arguments: argparse.Namespace) -> int:
     print(report.summary)
     for item in report.claims.itertuples():
         print(f"({item.letter}) {f'{item.verdict}:':15}{item.claim}")
-    for tuning, (measured, total) in report._cells.items():
+    for tuning, (measured, total) in report.cells.items():
         print(f"Tables 2-5, {tuning} tuning: {measured} of {total} cells measured.")
     own = report.scores.method[report.scores.status == "user"].tolist()
     if (others := [name for name in own if name != report.focus]) and config["focus"] is None:
         which = "another of your methods" if report.focus in own else "your own method"
         logger.info("For a report about %s, add focus=%s", which, others[0])
-    logger.info("Wrote the tables, %d figures and %s", report._figures, report.page)
+    logger.info("Wrote the tables, %d figures and %s", len(report.figures), report.page)
     return 0

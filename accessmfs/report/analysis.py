@@ -4,18 +4,24 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from accessmfs.evaluation.names import PAPER_METRICS
-from accessmfs.report import against_random, statistics, tables
-from accessmfs.report.claims import verdicts
-from accessmfs.report.curves import Curves
-from accessmfs.report.findings import TUNINGS, Findings
-from accessmfs.report.leaderboard import design_caveat, design_sets, leaderboard, leading_block
-from accessmfs.report.scope import listing
-from accessmfs.report.statistics import Block
+from accessmfs.report.claims.paper import verdicts
+from accessmfs.report.scores import against_random, statistics
+from accessmfs.report.scores.curves import Curves
+from accessmfs.report.scores.findings import TUNINGS, Findings
+from accessmfs.report.scores.leaderboard import (
+    design_caveat,
+    design_sets,
+    leaderboard,
+    leading_block,
+)
+from accessmfs.report.scores.scope import listing
+from accessmfs.report.scores.statistics import Block
+from accessmfs.report.tables import scores as tables
 
 
 class Analysis:
     def __init__(self, findings: Findings) -> None:
-        self.findings, self.curves = findings, Curves(findings)
+        self.findings = findings
         self.blocks = {
             (tuning, metric): block
             for tuning in dict.fromkeys((*TUNINGS, *findings.tunings))
@@ -25,13 +31,14 @@ class Analysis:
         self.shown_blocks = [
             b for t in findings.tunings for b in self.blocks.values() if b.tuning == t
         ]
-        self.duels = {
-            (block.tuning, block.metric): statistics.duels(block, findings.focus)
+        self.comparisons = {
+            (block.tuning, block.metric): statistics.paired_comparisons(block, findings.focus)
             for block in self.shown_blocks
         }
         self.leading = leading_block(findings)
         self.metric = self.leading.metric if self.leading else "AP"
         self.leaderboard = leaderboard(findings, self.leading) if self.leading else []
+        self.curves = Curves(findings, [entry.method for entry in self.leaderboard])
         self.design_caveat = design_caveat(findings, self.leading) if self.leading else ""
         self.verdicts = verdicts(findings, self.curves) if findings.papers_data else []
         self.margins = against_random.margins(findings)

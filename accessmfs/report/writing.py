@@ -1,7 +1,7 @@
 """From stored trials to a folder of tables, figures and one page."""
 
 import os
-import warnings
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_list_like
 
-from accessmfs.errors import InputError, Note, check_number
+from accessmfs.errors import InputError, check_number, note
 from accessmfs.evaluation.names import PAPER_METRICS
 from accessmfs.experiment.store.export import EXPORT_NAME, import_trials
 from accessmfs.experiment.store.trials import STORE_NAME, Store
@@ -19,17 +19,20 @@ from accessmfs.experiment.sweep_result import SweepResult
 from accessmfs.files import write_csv, write_text
 from accessmfs.folders import refuse_to_replace, writable_folder
 from accessmfs.progress import progress
-from accessmfs.report import opening, tables
 from accessmfs.report.analysis import Analysis
-from accessmfs.report.analysis_figures import analysis_figures
-from accessmfs.report.csv_files import Listing, listings
-from accessmfs.report.curve_figures import AXES, curve_figures
-from accessmfs.report.findings import TUNINGS, Findings
-from accessmfs.report.gallery import Picture, file_stem
-from accessmfs.report.latex import latex_tables
-from accessmfs.report.page import page
-from accessmfs.report.paper_figures import paper_figures
-from accessmfs.report.scope import Request
+from accessmfs.report.figures.comparisons import comparison_plots
+from accessmfs.report.figures.curves import AXES, curve_plots
+from accessmfs.report.figures.font import font_families
+from accessmfs.report.figures.layout import SETTINGS, Plot, file_stem
+from accessmfs.report.figures.paper import paper_plots
+from accessmfs.report.figures.style import save, styled
+from accessmfs.report.page import opening
+from accessmfs.report.page.rendering import page
+from accessmfs.report.scores.findings import TUNINGS, Findings
+from accessmfs.report.scores.scope import Request
+from accessmfs.report.tables import scores as tables
+from accessmfs.report.tables.csv_files import Listing, listings
+from accessmfs.report.tables.latex import latex_tables
 
 _FRAMES = ("scores", "leaderboard", "significance", "ranks", "claims")
 _SCORE_TABLES = [
@@ -50,7 +53,35 @@ _WRITTEN = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Report:
-    """What `write_report` wrote. Each data frame is the CSV file of that name."""
+    """What `write_report` wrote.
+
+    Attributes
+    ----------
+    folder : pathlib.Path
+        The folder of the tables, the figures and the page.
+    focus : str
+        The name of the method that the report is about.
+    summary : str
+        The sentences that open the page.
+    scores, leaderboard, significance, ranks, claims : pandas.DataFrame
+        Each has the rows of the CSV file of that name.
+    cells : dict of str to (int, int)
+        For each tuning, how many cells of Tables 2-5 are measured, and how many there are.
+    figures : tuple of pathlib.Path
+        The PNG file of each figure. A PDF file is beside it.
+
+    Examples
+    --------
+    >>> import accessmfs
+    >>> swept = accessmfs.sweep(
+    ...     datasets=["synthetic"], methods=["correlation"], repeats=2, workers=1, out="one"
+    ... )
+    >>> report = accessmfs.write_report(swept)
+    >>> report.focus, report.page.name
+    ('correlation', 'index.html')
+    >>> report.scores.metric.tolist()
+    ['AP', 'MaF', 'RL', 'OE']
+    """
 
     folder: Path
     focus: str
@@ -60,11 +91,12 @@ class Report:
     significance: pd.DataFrame
     ranks: pd.DataFrame
     claims: pd.DataFrame
-    _cells: dict[str, tables.CellCount] = field(default_factory=dict)
-    _figures: int = 0
+    cells: dict[str, tables.CellCount] = field(default_factory=dict)
+    figures: tuple[Path, ...] = ()
 
     @property
     def page(self) -> Path:
+        """The path of index.html."""
         return self.folder / "index.html"
 
     def __repr__(self) -> str:
@@ -72,7 +104,7 @@ class Report:
 
 
 def write_report(
-    results: Any,
+    results: str | os.PathLike[str] | SweepResult,
     *,
     out: str | os.PathLike[str] | None = None,
     focus: str | None = None,
@@ -83,9 +115,42 @@ def write_report(
 ) -> Report:
     """Write the tables, figures and page of a sweep's stored trials, as accessmfs-report does.
 
-    `results` is a sweep's folder, an exported file, or what `sweep` returned, whose ratio and
-    feature counts are then the default. Nothing is fitted. Whatever the report leaves out is named
-    in a warning, and on the page.
+    Nothing is fitted. Whatever the report leaves out is named in a warning, and on the page.
+
+    Parameters
+    ----------
+    results : str, path or SweepResult
+        A sweep's folder, an exported ``.jsonl.xz`` file, or what `sweep` returned, whose ratio and
+        feature counts are then the default.
+    out : str or path, optional
+        Where to write; an earlier report there is replaced. By default, beside the results.
+    focus : str, optional
+        The method that the report is about. By default Access-MFS, or else your own.
+    methods : sequence of str, optional
+        The methods to show, in this order. The focus is always shown. By default, all.
+    datasets : sequence of str, optional
+        The data sets to show, in this order. By default, all.
+    ratio : float, optional
+        The labelled ratio. By default 0.4 if it is stored, or else the commonest.
+    n_features : int or str, optional
+        A count, or a percentage such as ``"10%"``. By default 150 if it is stored, or else the
+        commonest.
+
+    Returns
+    -------
+    Report
+        The paths of what was written, and the main tables as data frames.
+
+    Examples
+    --------
+    >>> import accessmfs
+    >>> methods = ["correlation", "random"]
+    >>> swept = accessmfs.sweep(
+    ...     datasets=["synthetic"], methods=methods, n_features=20, repeats=2, workers=1, out="two"
+    ... )
+    >>> report = accessmfs.write_report("two", focus="correlation")
+    >>> report.leaderboard.method.tolist()
+    ['correlation', 'random']
     """
     if ratio is not None:
         check_number("ratio", ratio, positive=True, below=1)
@@ -101,12 +166,12 @@ def write_report(
             analysis = Analysis(Findings(store, request))
             known = {study.data.name for study in store.studies()}
         shown.advance("writing the tables")
-        for note in analysis.notes:
-            warnings.warn(note, Note, stacklevel=2)
+        for text in analysis.notes:
+            note(text)
         files = write_tables(analysis, folder)
         shown.advance()
-    pictures = _write_figures(analysis, folder, known)
-    write_text(folder / "index.html", page(analysis, pictures, folder))
+    plots = _write_figures(analysis, folder, known)
+    write_text(folder / "index.html", page(analysis, plots, folder))
     frames_by_name = {
         name: pd.DataFrame(files[name].rows, columns=files[name].header) for name in _FRAMES
     }
@@ -115,8 +180,8 @@ def write_report(
         analysis.findings.focus,
         " ".join(opening.finding(analysis)),
         **frames_by_name,
-        _cells={tuning: tables.cell_count(analysis.findings, tuning) for tuning in TUNINGS},
-        _figures=len(pictures),
+        cells={tuning: tables.cell_count(analysis.findings, tuning) for tuning in TUNINGS},
+        figures=tuple(plot.path(folder) for plot in plots),
     )
 
 
@@ -163,14 +228,20 @@ def write_tables(analysis: Analysis, folder: Path) -> dict[str, Listing]:
     return files
 
 
-def _write_figures(analysis: Analysis, folder: Path, datasets: set[str]) -> list[Picture]:
+def _write_figures(analysis: Analysis, folder: Path, datasets: set[str]) -> list[Plot]:
     for name in (*_FIGURES, *(file_stem(f"sensitivity_{name}") for name in datasets)):
         for suffix in ("png", "pdf"):
             (folder / "figures" / f"{name}.{suffix}").unlink(missing_ok=True)
-    pictures = [*paper_figures(analysis), *analysis_figures(analysis), *curve_figures(analysis)]
-    with progress(len(pictures), "figure") as shown:
-        for picture in pictures:
-            picture.path(folder).parent.mkdir(exist_ok=True)
-            picture.sheet.save(picture.path(folder))
-            shown.advance(picture.name)
-    return pictures
+    plots, kinds = [], (paper_plots, comparison_plots, curve_plots)
+    with styled(SETTINGS | {"font.family": font_families()}), progress(len(kinds), "step") as shown:
+        for kind in kinds:
+            for plot in kind(analysis):
+                png = plot.path(folder)
+                png.parent.mkdir(exist_ok=True)
+                paths = [png, png.with_suffix(".pdf")]
+                save(plot.figure, paths)
+                for path in paths if kind is curve_plots and plot.name != "convergence" else ():
+                    shutil.copyfile(path, path.with_stem(f"{path.stem}_focus"))  # a released name
+                plots.append(plot)
+            shown.advance("drawing the figures")
+    return plots

@@ -1,8 +1,8 @@
 import pytest
 
 from accessmfs.experiment.store.trials import Store
-from accessmfs.report.against_random import tally
-from accessmfs.report.claims import FAILS, HOLDS, MOSTLY, UNKNOWN
+from accessmfs.report.claims.paper import FAILS, HOLDS, MOSTLY, UNKNOWN
+from accessmfs.report.scores.against_random import tally
 from tests.support.made_up import analysed, fill, made_up
 
 LEVELS = {

@@ -6,10 +6,10 @@ import pytest
 from accessmfs import published
 from accessmfs.experiment.store.export import EXPORT_NAME, import_trials
 from accessmfs.experiment.store.trials import STORE_NAME, Store
-from accessmfs.report.against_random import tally
 from accessmfs.report.analysis import Analysis
-from accessmfs.report.findings import Findings
-from accessmfs.report.tables import cell_count
+from accessmfs.report.scores.against_random import tally
+from accessmfs.report.scores.findings import Findings
+from accessmfs.report.tables.scores import cell_count
 from accessmfs.report.writing import write_tables
 from tests.support.commands import ROOT, read_rows
 

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from accessmfs.report import opening, statistics
+from accessmfs.report.page import opening
+from accessmfs.report.scores import statistics
 from accessmfs.report.writing import write_tables
 from tests.support.commands import read_rows
 from tests.support.made_up import made_up
@@ -24,13 +25,13 @@ def lucky_point(method, stage, repeat, lam=None, **_):
 def test_each_tuning_has_its_own_table():
     analysis = made_up(lucky_point, ["all_fea", "access_mfs", "correlation"])
     write_tables(analysis, Path())
-    oracle, honest = (
+    oracle, validated = (
         {row["method"]: row for row in read_rows(f"table2{suffix}.csv")}
         for suffix in ("", "_validation")
     )
     assert list(oracle) == ["all_fea", "access_mfs"]
-    assert list(honest) == ["all_fea", "access_mfs", "correlation"]
-    assert (oracle["access_mfs"]["a_AP"], honest["access_mfs"]["a_AP"]) == ("0.71", "0.61")
+    assert list(validated) == ["all_fea", "access_mfs", "correlation"]
+    assert (oracle["access_mfs"]["a_AP"], validated["access_mfs"]["a_AP"]) == ("0.71", "0.61")
     assert read_rows("table3.csv")[1]["b_RL"] == "0.29"
     assert r"\textbf{0.2900}" in Path("table3.tex").read_text()
     row = next(row for row in read_rows("comparison.csv") if row["method"] == "access_mfs")
@@ -60,6 +61,18 @@ def test_ranks_friedman_and_the_critical_difference():
     assert block.friedman_p == pytest.approx(stats.chi2.sf(6 * 3, df=3))
     assert block.critical_difference == pytest.approx(2.569 * np.sqrt(20 / 36), abs=1e-3)
     assert statistics.leads(block, "access_mfs")["smile"] == pytest.approx((-0.2, -0.2, -0.2))
+
+
+@given(st.integers(2, 8), st.sampled_from([3, 4, 9, 40]), st.integers(0, 999))
+def test_ranks_friedman_and_nemenyi_are_scipys_with_ties_too(n, k, seed):
+    means = np.random.RandomState(seed).randint(4, size=(n, k)).astype(float)
+    means[0, :2] = 0, 1
+    block = statistics.Block("RL", "oracle", list(range(k)), list(range(n)), means)
+    ranks = stats.rankdata(means, axis=1).mean(axis=0)
+    assert list(block.average_ranks.values()) == pytest.approx(ranks)
+    assert block.friedman_p == pytest.approx(stats.friedmanchisquare(*means.T).pvalue)
+    studentized = block.critical_difference / np.sqrt(k * (k + 1) / (12 * n))
+    assert stats.studentized_range.sf(studentized, k, np.inf) == pytest.approx(0.05)
 
 
 @given(st.integers(2, 12), st.integers(0, 999))
@@ -115,9 +128,8 @@ def test_the_tests_and_differences_follow_the_focus():
     assert opening.title(analysis) == "mine against 2 other methods"
     first, second = opening.finding(analysis)
     assert "0.6000 on 8 data sets: place 1 of 3, ahead of smile (0.5375)" in first
-    assert (
-        "wins 14, ties 1 and loses 1" in second and "better than 1 rival and worse than 0" in second
-    )
+    assert "wins 14, ties 1 and loses 1" in second
+    assert "better than 1 baseline and worse than 0" in second
 
 
 def test_too_few_data_sets_are_not_taken_for_evidence_of_no_difference():

@@ -57,19 +57,20 @@ def test_every_latex_table_is_well_formed(report):
 
 
 def test_figures_come_as_png_and_pdf(report):
-    pictures = sorted((report / "figures").glob("*.png"))
+    plots = sorted((report / "figures").glob("*.png"))
     assert {"ratio_AP", "ratio_AP_focus", "leaderboard", "convergence", "oracle_gain"} <= {
-        path.stem for path in pictures
+        path.stem for path in plots
     }
-    for path in pictures:
+    assert b"/FontFile2" in (report / "figures/leaderboard.pdf").read_bytes()  # text is text
+    for path in plots:
         with Image.open(path) as image:
             assert len(image.getcolors()) > 10
         assert path.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_the_page_alone_shows_everything_in_a_browser(report, needs):
-    pictures = "page.images.length > 2 && [...page.images].every(image => image.naturalWidth)"
-    shown = shown_on_a_phone(report / "index.html", needs, pictures)
+    plots = "page.images.length > 2 && [...page.images].every(image => image.naturalWidth)"
+    shown = shown_on_a_phone(report / "index.html", needs, plots)
     assert "<title>Access-MFS against 3 other methods|0|true|true</title>" in shown
     assert "The paper's claims" not in shown
     assert TITLE.replace("<", "&lt;").replace(">", "&gt;") in shown

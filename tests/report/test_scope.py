@@ -2,7 +2,7 @@ import pytest
 
 from accessmfs.errors import InputError
 from accessmfs.experiment.store.trials import Store
-from accessmfs.report.latex import latex_tables
+from accessmfs.report.tables.latex import latex_tables
 from tests.support.made_up import analysed, fill
 
 

@@ -7,8 +7,8 @@ from accessmfs.evaluation.names import METRICS, direction
 from accessmfs.experiment.store.records import TEST, VALIDATION, Method, Outcome, Protocol, Study
 from accessmfs.experiment.store.trials import Store, TrialKey
 from accessmfs.report.analysis import Analysis
-from accessmfs.report.findings import Findings
-from accessmfs.report.scope import Request
+from accessmfs.report.scores.findings import Findings
+from accessmfs.report.scores.scope import Request
 
 GRID = {"lam": [0.1, 1], "theta": [1, 10], "mu": [1, 10]}
 REPEATS = 3

@@ -12,7 +12,7 @@ from accessmfs.experiment.store.records import Method, describe_point
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import Store
 from accessmfs.numerics.arrays import Array
-from accessmfs.report.scope import ACCESS, Request, Scope, counted, listing
+from accessmfs.report.scores.scope import ACCESS, Request, Scope, counted, listing
 
 TUNINGS = ("oracle", "validation")
 KINDS = {
@@ -108,7 +108,7 @@ class Findings:
 
     @property
     def ranked(self) -> list[str]:
-        """The methods in the statistics. Access-MFS's ablations are no rivals of it by default."""
+        """The methods in the statistics. Access-MFS's ablations are left out by default."""
         if self.focus != ACCESS or self.methods_were_named:
             return self.methods
         return [name for name in self.methods if name not in published.ABLATIONS]

@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from accessmfs import published
 from accessmfs.experiment.store.records import Outcome
 from accessmfs.experiment.store.results import Results
 from accessmfs.numerics.arrays import Array
-from accessmfs.report.findings import Findings
+from accessmfs.report.scores.findings import Findings
+from accessmfs.report.scores.scope import ACCESS, ALL_FEATURES, CORRELATION, RANDOM, RELEASED
 
+_BASELINES = 3
 Curve = dict[float, Array]  # the mean of each metric, by feature count or ratio
 _Scores = dict[float, list[list[float]]]  # likewise, but for each repeat
 
@@ -41,19 +44,32 @@ def _at(trials: list[Outcome], count: int) -> list[list[float]]:
     return [trial.scores[count] for trial in takewhile(lambda trial: count in trial.scores, trials)]
 
 
+def _drawn(findings: Findings, best_first: list[str]) -> list[str]:
+    """The focus, the best few baselines and the references; or all that the user named."""
+    references = [name for name in (ALL_FEATURES, CORRELATION, RANDOM) if name in findings.methods]
+    ordered = dict.fromkeys([*best_first, *findings.methods])
+    baselines = [name for name in ordered if name not in (findings.focus, *references)]
+    if not findings.methods_were_named and len(baselines) > _BASELINES + 1:
+        baselines = [name for name in baselines if name not in (*published.ABLATIONS, RELEASED)]
+        baselines = sorted(baselines, key=lambda name: name != ACCESS)[:_BASELINES]
+    return list(dict.fromkeys([findings.focus, *baselines, *references]))
+
+
 class Curves:
-    """Every method's curves, each at its best-AP setting.
+    """The curves of a few methods, each at its best-AP setting.
 
     A later sweep with another tuning or feature count can prefer a setting that has no curve.
     The curve of the setting that was best before is then drawn.
     """
 
-    def __init__(self, findings: Findings) -> None:
-        self._findings = findings
+    def __init__(self, findings: Findings, best_first: list[str]) -> None:
+        self._findings, self.methods = findings, _drawn(findings, best_first)
+        keys = [(m, name) for m in self.methods for name in findings.datasets]
+        keys = [key for key in keys if key in findings.studies]
         self.tunings = set[str]()  # those that chose a drawn setting
         self.earlier = set[str]()  # methods with a curve from an earlier sweep's setting or repeats
-        self.by_features = {key: self._stored(key, by_ratio=False) for key in findings.studies}
-        self.by_ratio = {key: self._stored(key, by_ratio=True) for key in findings.studies}
+        self.by_features = {key: self._stored(key, by_ratio=False) for key in keys}
+        self.by_ratio = {key: self._stored(key, by_ratio=True) for key in keys}
         self.objectives = {name: self._objectives(name) for name in findings.datasets}
 
     def _objectives(self, dataset: str) -> list[list[float]]:

@@ -11,6 +11,7 @@ from accessmfs.experiment.planning.counts import count_of
 from accessmfs.experiment.store.records import Study
 
 ACCESS, ALL_FEATURES, RANDOM, RELEASED = "access_mfs", "all_fea", "random", "access_mfs_released"
+CORRELATION = "correlation"
 _METHOD_ORDER = (ALL_FEATURES, *published.BASELINES, *published.ABLATIONS, ACCESS, RELEASED)
 
 

@@ -1,10 +1,11 @@
 """The report's title, and its finding in two sentences."""
 
 from accessmfs.evaluation.names import PAPER_METRICS
-from accessmfs.report import claims, statistics
 from accessmfs.report.analysis import Analysis
-from accessmfs.report.scope import ACCESS, counted
-from accessmfs.report.tables import TABLE_METRICS
+from accessmfs.report.claims import paper as claims
+from accessmfs.report.scores import statistics
+from accessmfs.report.scores.scope import ACCESS, counted
+from accessmfs.report.tables.scores import TABLE_METRICS
 
 CLOSE = 0.03  # a measured figure this near the published one counts as reproduced
 METRIC_NAMES = {
@@ -24,9 +25,9 @@ def title(analysis: Analysis) -> str:
     findings = analysis.findings
     if findings.papers_data:
         return "Access-MFS: what reproduces"
-    own, rivals = findings.title(findings.focus), len(findings.methods) - 1
+    own, others = findings.title(findings.focus), len(findings.methods) - 1
     datasets = counted(len(findings.datasets), "data set")
-    return f"{own} against {counted(rivals, 'other method')}" if rivals else f"{own} on {datasets}"
+    return f"{own} against {counted(others, 'other method')}" if others else f"{own} on {datasets}"
 
 
 def finding(analysis: Analysis) -> list[str]:
@@ -43,8 +44,8 @@ def _reproduction(analysis: Analysis) -> list[str]:
             ours = findings.mean(ACCESS, dataset, metric, "oracle")
             if ours is not None and theirs is not None:
                 close.append(abs(statistics.rounded(ours - theirs) or 0) <= CLOSE)
-    rivals = claims.compared_methods(findings)
-    best = claims.beats(findings, ACCESS, rivals, "oracle")
+    baselines = claims.compared_methods(findings)
+    best = claims.beats(findings, ACCESS, baselines, "oracle")
     if not close or not best or "oracle" not in findings.tunings:
         return []
     scores = {claims.HOLDS: "reproduce", claims.MOSTLY: "mostly reproduce"}
@@ -53,7 +54,7 @@ def _reproduction(analysis: Analysis) -> list[str]:
         f"Access-MFS's own scores {scores.get(claims.judge(close), 'do not reproduce')}: "
         f"{claims.tally(close)} are within {CLOSE} of the published figure.",
         f"Its lead {lead.get(claims.judge(best), 'does not reproduce')}: against "
-        f"{counted(len(rivals), 'compared method')}, it has the best score in "
+        f"{counted(len(baselines), 'compared method')}, it has the best score in "
         f"{claims.tally(best)}.",
     ]
 
@@ -76,25 +77,25 @@ def _standing(analysis: Analysis) -> list[str]:
     )
     if not means:
         return [f"{opening}.", "No other method has results to compare it with."]
-    rival = max(means, key=means.__getitem__)
+    baseline = max(means, key=means.__getitem__)
     place = 1 + sum(other > mean for other in means.values())
     relation = (
-        "ahead of" if mean > means[rival] else "in a field led by" if place > 1 else "level with"
+        "ahead of" if mean > means[baseline] else "in a field led by" if place > 1 else "level with"
     )
-    duels = analysis.duels[block.tuning, block.metric].values()
-    wins, ties, losses = (sum(duel[part] for duel in duels) for part in range(3))
+    comparisons = analysis.comparisons[block.tuning, block.metric].values()
+    wins, ties, losses = (sum(comparison[part] for comparison in comparisons) for part in range(3))
     record = (
         f"It wins {wins}, ties {ties} and loses {losses} of its comparisons on single data sets"
     )
     if statistics.can_be_significant(block):
-        better = sum(duel.significant and duel.focus_is_ahead for duel in duels)
-        worse = sum(duel.significant for duel in duels) - better
-        test = f"and is significantly better than {counted(better, 'rival')} and worse than {worse}"
+        ahead = [pair.focus_is_ahead for pair in comparisons if pair.significant]
+        better = counted(sum(ahead), "baseline")
+        test = f"and is significantly better than {better} and worse than {ahead.count(False)}"
     else:
         test = "but the data sets are too few to show a significant difference"
-        test += " among so many rivals" * (len(block.datasets) > 5)
+        test += " among so many baselines" * (len(block.datasets) > 5)
     return [
-        f"{opening}: place {place} of {len(block.methods)}, {relation} {findings.title(rival)} "
-        f"({means[rival]:.4f}).",
+        f"{opening}: place {place} of {len(block.methods)}, {relation} {findings.title(baseline)} "
+        f"({means[baseline]:.4f}).",
         f"{record}, {test}.",
     ]

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from accessmfs.report.analysis import Analysis
-from accessmfs.report.findings import Findings
-from accessmfs.report.scope import listing, settings
-from accessmfs.report.statistics import Block, Duel
-from accessmfs.report.tables import DATASET_COLUMNS, ResultTable, dataset_rows
+from accessmfs.report.scores.findings import Findings
+from accessmfs.report.scores.scope import listing, settings
+from accessmfs.report.scores.statistics import Block, PairedComparison
+from accessmfs.report.tables.scores import DATASET_COLUMNS, ResultTable, dataset_rows
 
 _ESCAPES = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -83,24 +83,24 @@ def _scores(findings: Findings, table: ResultTable) -> str:
     return _tabular(remarks, head, rows)
 
 
-def _duel(duel: Duel | None) -> Row:
-    if duel is None:
+def _record(pair: PairedComparison | None) -> Row:
+    if pair is None:
         return ["--", "--"]
-    return [f"{duel.wins}/{duel.ties}/{duel.losses}", _bold(f"{duel.p_holm:.3g}", duel.significant)]
+    return [f"{pair.wins}/{pair.ties}/{pair.losses}", _bold(f"{pair.p_holm:.3g}", pair.significant)]
 
 
 def _significance(analysis: Analysis) -> str:
     findings = analysis.findings
-    metrics = list(dict.fromkeys(metric for _, metric in analysis.duels))
+    metrics = list(dict.fromkeys(metric for _, metric in analysis.comparisons))
     head = [
         [_text(findings.label(findings.focus)), *(_spanning(2, metric) for metric in metrics)],
         ["against", *["W/T/L", "$p$"] * len(metrics)],
     ]
     bodies = []
     for tuning in findings.tunings:
-        duels = [analysis.duels.get((tuning, metric), {}) for metric in metrics]
+        columns = [analysis.comparisons.get((tuning, metric), {}) for metric in metrics]
         rows = [
-            [_text(findings.label(name)), *(part for d in duels for part in _duel(d.get(name)))]
+            [_text(findings.label(name)), *(part for d in columns for part in _record(d.get(name)))]
             for name in findings.ranked
             if name != findings.focus
         ]

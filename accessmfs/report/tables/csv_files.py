@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from accessmfs.evaluation.names import PAPER_METRICS
-from accessmfs.report import statistics, tables
 from accessmfs.report.analysis import Analysis
-from accessmfs.report.findings import TUNINGS, Findings
-from accessmfs.report.leaderboard import fit_seconds
-from accessmfs.report.scope import ACCESS
-from accessmfs.report.statistics import Block, rounded
+from accessmfs.report.scores import statistics
+from accessmfs.report.scores.findings import TUNINGS, Findings
+from accessmfs.report.scores.leaderboard import fit_seconds
+from accessmfs.report.scores.scope import ACCESS
+from accessmfs.report.scores.statistics import Block, rounded
+from accessmfs.report.tables import scores as tables
 
 Rows = Iterator[Sequence[Any]]  # the first is the header
 
@@ -111,11 +112,11 @@ def _significance(analysis: Analysis) -> Rows:
         *("tuning", "metric", "focus", "method", "status", "datasets", "wins", "ties", "losses"),
         *("mean_difference", "p_value", "p_holm", "significant"),
     )
-    for key, duels in analysis.duels.items():
-        for name, duel in duels.items():
+    for key, comparisons in analysis.comparisons.items():
+        for name, pair in comparisons.items():
             about = (*key, findings.focus, name, findings.method[name].status)
-            tests = (_significant(duel.p_value), _significant(duel.p_holm), duel.significant)
-            yield (*about, sum(duel[:3]), *duel[:3], rounded(duel.mean_difference), *tests)
+            tests = (_significant(pair.p_value), _significant(pair.p_holm), pair.significant)
+            yield (*about, sum(pair[:3]), *pair[:3], rounded(pair.mean_difference), *tests)
 
 
 def _paired_differences(analysis: Analysis) -> Rows:

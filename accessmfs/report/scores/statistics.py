@@ -1,15 +1,19 @@
-"""What the paper lacks: ranks, tests, intervals and the oracle's optimism."""
+"""What the paper lacks: ranks, tests, intervals and the oracle's optimism.
+
+Importing scipy.stats would take a tenth of a report's time. The tests compare these with it.
+"""
 
 from collections import Counter
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from accessmfs.evaluation.names import direction
+from accessmfs.experiment.store.results import spread
 from accessmfs.numerics.arrays import Array
-from accessmfs.report.findings import TUNINGS, Findings
+from accessmfs.report.scores.findings import TUNINGS, Findings
 
 LEVEL, DECIMALS = 0.05, 4
 
@@ -18,14 +22,21 @@ def rounded(value: float | None) -> float | None:
     return None if value is None else round(float(value), DECIMALS) + 0.0  # never -0.0
 
 
-@cache
-def _studentized_range(methods: int) -> float:
-    return float(stats.studentized_range.ppf(1 - LEVEL, methods, np.inf))
+def _ranks(values: Array) -> Array:
+    """Along the last axis, from 1. Equal values share the mean of their ranks."""
+    own, other = values[..., :, None], values[..., None, :]
+    return (other < own).sum(axis=-1) + ((other == own).sum(axis=-1) + 1) / 2
 
 
 @cache
-def _t_quantile(count: int) -> float:
-    return float(stats.t.ppf(1 - LEVEL / 2, count - 1))
+def _studentized_range(count: int) -> float:
+    """The range that `count` standard normal values exceed with probability LEVEL."""
+    (lowest, step), low, high = np.linspace(-9, 9, 361, retstep=True), 0.0, 20.0
+    density = count * np.exp(-(lowest**2) / 2) / np.sqrt(2 * np.pi)
+    while high - (middle := (low + high) / 2) > 1e-10:
+        within = (special.ndtr(lowest + middle) - special.ndtr(lowest)) ** (count - 1)
+        low, high = (middle, high) if step * density @ within < 1 - LEVEL else (low, middle)
+    return middle
 
 
 class Block(NamedTuple):
@@ -39,7 +50,7 @@ class Block(NamedTuple):
 
     @property
     def average_ranks(self) -> dict[str, float]:
-        ranks = stats.rankdata(-direction(self.metric) * self.means, axis=1).mean(axis=0)
+        ranks = _ranks(-direction(self.metric) * self.means).mean(axis=0)
         return dict(zip(self.methods, ranks.tolist(), strict=True))
 
     @property
@@ -48,10 +59,12 @@ class Block(NamedTuple):
 
     @property
     def friedman_p(self) -> float | None:
-        testable = (
-            len(self.methods) > 2 and len(self.datasets) > 1 and np.ptp(self.means, axis=1).any()
-        )
-        return float(stats.friedmanchisquare(*self.means.T).pvalue) if testable else None
+        n, k = self.means.shape
+        centred = _ranks(self.means) - (k + 1) / 2
+        if k < 3 or n < 2 or not centred.any():
+            return None
+        statistic = (k - 1) * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum()
+        return float(special.chdtrc(k - 1, statistic))
 
     @property
     def critical_difference(self) -> float:
@@ -66,7 +79,7 @@ class Block(NamedTuple):
         return {} if own is None else {name: (own, theirs) for name, theirs in columns.items()}
 
 
-class Duel(NamedTuple):
+class PairedComparison(NamedTuple):
     """The focus against one method, over a block's data sets."""
 
     wins: int
@@ -100,7 +113,7 @@ def complete_block(
 def interval(differences: Array) -> tuple[float, float, float]:
     """The mean, and the ends of its 95% t interval."""
     mean, n = float(np.mean(differences)), len(differences)
-    half = _t_quantile(n) * np.std(differences, ddof=1) / np.sqrt(n) if n > 1 else np.nan
+    half = special.stdtrit(n - 1, 1 - LEVEL / 2) * spread(differences) / np.sqrt(n)
     return mean, float(mean - half), float(mean + half)
 
 
@@ -115,13 +128,13 @@ def signed_rank_test(differences: Array) -> tuple[float, bool]:
     scipy is exact with tied differences only by trying every sign, and only up to 13 of them.
     """
     differences = differences[differences != 0]
-    ranks = (2 * stats.rankdata(np.abs(differences))).astype(int)  # a shared rank may end in .5
+    ranks = (2 * _ranks(np.abs(differences))).astype(int)  # a shared rank may end in .5
     positive, total = int(ranks[differences > 0].sum()), int(ranks.sum())
-    chances = np.zeros(total + 1)  # of each sum of positive ranks, if every sign is a coin's toss
-    chances[0] = 1
+    probabilities = np.zeros(total + 1)  # of each sum of positive ranks, given random signs
+    probabilities[0] = 1
     for rank in ranks:
-        chances = (chances + np.roll(chances, rank)) / 2
-    tail = chances[: min(positive, total - positive) + 1].sum()
+        probabilities = (probabilities + np.roll(probabilities, rank)) / 2
+    tail = probabilities[: min(positive, total - positive) + 1].sum()
     return min(1.0, 2 * float(tail)), 2 * positive > total
 
 
@@ -131,7 +144,7 @@ def holm(p_values: Array) -> Array:
     return np.minimum(adjusted, 1)[np.argsort(order)]
 
 
-def duels(block: Block, focus: str) -> dict[str, Duel]:
+def paired_comparisons(block: Block, focus: str) -> dict[str, PairedComparison]:
     """Means are compared as the tables print them, so that a reader can repeat the test."""
     pairs = block.against(focus)
     printed = np.vectorize(rounded)
@@ -145,7 +158,9 @@ def duels(block: Block, focus: str) -> dict[str, Duel]:
     for (name, (p, is_ahead)), p_holm in zip(tests.items(), adjusted, strict=True):
         wins, ties, losses = (int((np.sign(gains[name]) == sign).sum()) for sign in (1, 0, -1))
         difference = float(np.mean(np.subtract(*pairs[name])))
-        found[name] = Duel(wins, ties, losses, difference, p, p_holm, p_holm < LEVEL, is_ahead)
+        found[name] = PairedComparison(
+            wins, ties, losses, difference, p, p_holm, p_holm < LEVEL, is_ahead
+        )
     return found
 
 
@@ -158,7 +173,7 @@ def oracle_gains(findings: Findings, metric: str) -> dict[str, list[float]]:
     """For each tuned method, how much better the oracle makes it look on each data set."""
     gains: dict[str, list[float]] = {}
     for (name, dataset), study in findings.studies.items():
-        oracle, honest = (findings.mean(name, dataset, metric, tuning) for tuning in TUNINGS)
-        if len(study.points) > 1 and oracle is not None and honest is not None:
-            gains.setdefault(name, []).append(direction(metric) * (oracle - honest))
+        oracle, validated = (findings.mean(name, dataset, metric, tuning) for tuning in TUNINGS)
+        if len(study.points) > 1 and oracle is not None and validated is not None:
+            gains.setdefault(name, []).append(direction(metric) * (oracle - validated))
     return {name: gains[name] for name in findings.methods if name in gains}

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from accessmfs import published
 from accessmfs.evaluation.names import direction
-from accessmfs.report.findings import Cell, Findings
-from accessmfs.report.scope import ACCESS, ALL_FEATURES, RELEASED
-from accessmfs.report.statistics import Block, complete_block, rounded
+from accessmfs.report.scores.findings import Cell, Findings
+from accessmfs.report.scores.scope import ACCESS, ALL_FEATURES, RELEASED
+from accessmfs.report.scores.statistics import Block, complete_block, rounded
 
 TABLE_METRICS = {2: ("AP", "MaF"), 3: ("RL", "OE"), 4: ("AP", "MaF"), 5: ("RL", "OE")}
 DATASET_COLUMNS = ("dataset", "instances", "features", "labels", "cardinality", "density")

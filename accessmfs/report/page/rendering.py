@@ -1,4 +1,4 @@
-"""The one-file HTML page."""
+"""Fills in the page's templates."""
 
 import base64
 import math
@@ -9,12 +9,15 @@ from accessmfs import published
 from accessmfs.evaluation.names import PAPER_METRICS, direction
 from accessmfs.experiment.store.records import STATUS_MEANINGS
 from accessmfs.pages import page_templates
-from accessmfs.report import against_random, claims, opening, statistics, tables
 from accessmfs.report.analysis import Analysis
-from accessmfs.report.curve_figures import AXES
-from accessmfs.report.findings import KINDS
-from accessmfs.report.gallery import Picture, colour_of
-from accessmfs.report.scope import ACCESS, counted, listing
+from accessmfs.report.claims import paper as claims
+from accessmfs.report.figures.curves import AXES
+from accessmfs.report.figures.layout import Plot, colour_of
+from accessmfs.report.page import opening
+from accessmfs.report.scores import against_random, statistics
+from accessmfs.report.scores.findings import KINDS
+from accessmfs.report.scores.scope import ACCESS, counted, listing
+from accessmfs.report.tables import scores as tables
 
 
 def _score(value: float | None, decimals: int = 4, sign: str = "") -> str:
@@ -32,7 +35,7 @@ def _seconds(value: float) -> str:
     return "<0.001" if value < 0.001 else f"{value:.{max(0, 1 - math.floor(math.log10(value)))}f}"
 
 
-def _chance(p: float) -> str:
+def _p_value(p: float) -> str:
     return "<0.001" if p < 0.001 else f"{p:.3f}"
 
 
@@ -45,34 +48,34 @@ def _feature_counts(analysis: Analysis) -> str:
     )
 
 
-def page(analysis: Analysis, pictures: Sequence[Picture], folder: Path) -> str:
-    def embedded(picture: Picture) -> str:
-        data = base64.b64encode(picture.path(folder).read_bytes())
+def page(analysis: Analysis, plots: Sequence[Plot], folder: Path) -> str:
+    def embedded(plot: Plot) -> str:
+        data = base64.b64encode(plot.path(folder).read_bytes())
         return f"data:image/png;base64,{data.decode()}"
 
-    environment = page_templates("accessmfs.report")
+    environment = page_templates("accessmfs.report.page")
     environment.filters.update(
         embedded=embedded,
         score=_score,
         seconds=_seconds,
-        chance=_chance,
+        p_value=_p_value,
         counted=counted,
         listing=listing,
     )
     findings = analysis.findings
-    rivals = claims.compared_methods(findings)
+    baselines = claims.compared_methods(findings)
     environment.globals.update(
         analysis=analysis,
         findings=findings,
         title=opening.title(analysis),
         finding=opening.finding(analysis),
-        pictures={picture.name: picture for picture in pictures},
+        plots={plot.name: plot for plot in plots},
         studies={study.data.name: study for study in findings.studies.values()},
         feature_counts=_feature_counts(analysis),
         cell_count=tables.cell_count(findings, "oracle"),
         dataset_rows=tables.dataset_rows(findings),
-        rivals=rivals,
-        reconstructed=[m for m in rivals if findings.method[m].status == "reconstruction"],
+        baselines=baselines,
+        reconstructed=[m for m in baselines if findings.method[m].status == "reconstruction"],
         ablations=[m for m in published.ABLATIONS if m in findings.methods],
         shows_access=ACCESS in findings.methods,
         tallies={s: against_random.tally(analysis.margins, s) for s in ("published", "measured")},

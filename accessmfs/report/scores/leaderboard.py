@@ -6,15 +6,15 @@ import numpy as np
 
 from accessmfs.evaluation.names import PAPER_METRICS
 from accessmfs.experiment.store.results import Results
-from accessmfs.report.findings import Findings
-from accessmfs.report.scope import listing
-from accessmfs.report.statistics import Block, complete_block
+from accessmfs.report.scores.findings import Findings
+from accessmfs.report.scores.scope import listing
+from accessmfs.report.scores.statistics import Block, complete_block
 
 
 class Entry(NamedTuple):
     method: str
     means: dict[str, float | None]  # by metric
-    average_rank: float | None  # none for an ablation, which is listed but is no rival
+    average_rank: float | None  # none for an ablation, which is listed but is no baseline
     grid_size: int
     fit_seconds: float
     total_seconds: float

@@ -8,9 +8,9 @@ import numpy as np
 
 from accessmfs import published
 from accessmfs.evaluation.names import METRICS, PAPER_METRICS, direction
-from accessmfs.report.curves import Curves
-from accessmfs.report.findings import Findings
-from accessmfs.report.scope import ACCESS, ALL_FEATURES
+from accessmfs.report.scores.curves import Curves
+from accessmfs.report.scores.findings import Findings
+from accessmfs.report.scores.scope import ACCESS, ALL_FEATURES
 
 HOLDS, MOSTLY, FAILS, UNKNOWN = "holds", "mostly holds", "does not hold", "not measured"
 MOSTLY_SHARE, SETTLED_BY = 0.8, 15
@@ -51,14 +51,16 @@ def compared_methods(findings: Findings) -> list[str]:
 def beats(
     findings: Findings,
     winner: str,
-    rivals: Sequence[str],
+    baselines: Sequence[str],
     tuning: str,
     metrics: Sequence[str] = PAPER_METRICS,
 ) -> Checks:
-    """For each data set and metric, whether `winner` is ahead of every rival measured there."""
+    """For each data set and metric, whether `winner` is ahead of every baseline measured there."""
     checks = []
     for dataset, metric in ((d, m) for d in findings.papers_data for m in metrics):
-        own, *others = (findings.mean(name, dataset, metric, tuning) for name in (winner, *rivals))
+        own, *others = (
+            findings.mean(name, dataset, metric, tuning) for name in (winner, *baselines)
+        )
         if own is not None and (measured := [other for other in others if other is not None]):
             checks.append(all(direction(metric) * (own - other) > 0 for other in measured))
     return checks
@@ -72,33 +74,33 @@ def _by_tuning(
     return [header, *([name, *(tally(row[t]) for t in tunings)] for name, row in rows.items())]
 
 
-def _deciding(findings: Findings, rivals: Sequence[str]) -> str:
+def _deciding(findings: Findings, baselines: Sequence[str]) -> str:
     """A verdict is under the paper's own tuning, wherever that was run."""
     tunings = findings.tunings[::-1]
-    return next((t for t in tunings if beats(findings, ACCESS, rivals, t)), tunings[0])
+    return next((t for t in tunings if beats(findings, ACCESS, baselines, t)), tunings[0])
 
 
-def _by_metric(findings: Findings, rivals: Sequence[str]) -> dict[str, dict[str, Checks]]:
+def _by_metric(findings: Findings, baselines: Sequence[str]) -> dict[str, dict[str, Checks]]:
     return {
-        metric: {t: beats(findings, ACCESS, rivals, t, [metric]) for t in findings.tunings}
+        metric: {t: beats(findings, ACCESS, baselines, t, [metric]) for t in findings.tunings}
         for metric in PAPER_METRICS
     }
 
 
 def _beats_every_method(findings: Findings) -> Verdict:
-    rivals = compared_methods(findings)
-    tuning = _deciding(findings, rivals)
-    checks = beats(findings, ACCESS, rivals, tuning)
-    duels = [won for name in rivals for won in beats(findings, ACCESS, [name], tuning)]
-    some = f", with {len(rivals)} of the {len(published.BASELINES)} methods here"
+    baselines = compared_methods(findings)
+    tuning = _deciding(findings, baselines)
+    checks = beats(findings, ACCESS, baselines, tuning)
+    comparisons = [won for name in baselines for won in beats(findings, ACCESS, [name], tuning)]
+    some = f", with {len(baselines)} of the {len(published.BASELINES)} methods here"
     return _verdict(
         "a",
         "Access-MFS beats every compared method, on every set and metric.",
         "For each data set and metric, its mean is better than that of every compared method.",
         checks,
-        f"It is best in {tally(checks)} cells, and wins {tally(duels)} one-to-one comparisons"
-        f"{some if len(rivals) < len(published.BASELINES) else ''}.",
-        _by_tuning(findings, _by_metric(findings, rivals), "Sets where it is best"),
+        f"It is best in {tally(checks)} cells, and wins {tally(comparisons)} one-to-one comparisons"
+        f"{some if len(baselines) < len(published.BASELINES) else ''}.",
+        _by_tuning(findings, _by_metric(findings, baselines), "Sets where it is best"),
     )
 
 

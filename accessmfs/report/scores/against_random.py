@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from accessmfs import published
-from accessmfs.report.findings import Findings
-from accessmfs.report.scope import RANDOM
+from accessmfs.report.scores.findings import Findings
+from accessmfs.report.scores.scope import RANDOM
 
 NEAR = 0.01
 

@@ -1,0 +1,1 @@
+"""Which stored trials a report covers, and the means, curves and statistics made from them."""

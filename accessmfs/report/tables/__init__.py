@@ -1,0 +1,1 @@
+"""Tables of scores, and the CSV and LaTeX files that hold them."""
