@@ -4,12 +4,13 @@ import itertools
 import os
 import re
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
-from accessmfs.config.loading import Setting
+from accessmfs.config.loading import Setting, Whole
 from accessmfs.config.schema import NAME_KEYS, TEXT_KEYS
 from accessmfs.errors import InputError
 
@@ -48,9 +49,8 @@ def _values(argument: str) -> tuple[str, list[Any]]:
         return key, [text]
     try:
         override = OverridesParser.create().parse_override(f"key={text}")
-        return key, list(override.sweep_iterator()) if override.is_sweep_override() else [
-            override.value()
-        ]
+        is_sweep = override.is_sweep_override()
+        return key, list(override.sweep_iterator()) if is_sweep else [override.value()]
     except HydraException:
         raise InputError(
             f"cannot read {argument}. Give a number, a word, or a list such as [1,2,3]."
@@ -69,6 +69,13 @@ def parse_runs(arguments: Sequence[str], multirun: bool) -> Iterator[list[Settin
             raise InputError(f"{argument} gives several values. Write {key}=[{text}]{advice}.")
         axes.append([Setting(key, value) for value in values])
     return (list(settings) for settings in itertools.product(*axes))
+
+
+def keywords(settings: Sequence[Setting], config_dir: Path | None) -> dict[str, Any]:
+    """For a command's function. A dict that was typed replaces the config's, as in Hydra."""
+    return {"config_dir": config_dir} | {
+        key: Whole(value) if isinstance(value, dict) else value for key, value in settings
+    }
 
 
 def parse_settings(arguments: Sequence[str]) -> list[Setting]:

@@ -1,5 +1,6 @@
 """What accessmfs-run prints and draws."""
 
+import json
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,7 +10,7 @@ from accessmfs.cli.terminal import format_points, format_score, format_table
 from accessmfs.data.synthetic import PLANTED_KINDS
 from accessmfs.evaluation.folds import held_out_count
 from accessmfs.evaluation.names import PAPER_METRICS
-from accessmfs.experiment.run_result import COMMITTED, RunResult, Scored, grouped, mean_and_spread
+from accessmfs.experiment.run_result import COMMITTED, RunResult
 from accessmfs.experiment.store.records import TUNING_MEANINGS, Study
 
 _ROW_TITLES = {
@@ -21,7 +22,7 @@ _ROW_TITLES = {
 
 
 def save_convergence(result: RunResult) -> None:
-    objectives, study = [fit.objective for fit in result._largest_fits()], result._study
+    objectives, study = result.objectives, result.study
     if not objectives[0]:
         return
     from accessmfs.report.figures.style import draw_convergence, figure, save
@@ -36,7 +37,7 @@ def save_convergence(result: RunResult) -> None:
 
 
 def summary(result: RunResult) -> str:
-    study = result._study
+    study = result.study
     data, method = study.data, study.method
     test = held_out_count(data.labelled, study.ratio)
     generated = " (generated, not real data)" if data.kind == "synthetic" else ""
@@ -49,16 +50,19 @@ def summary(result: RunResult) -> str:
         "",
     ]
     rows = [
-        _measured(method.title + _ROW_TITLES[group[0].tuning], group)
-        for group in grouped(result._own + result._tuned)
+        [
+            (method.title if row["method"] == method.name else "All-Fea")
+            + _ROW_TITLES[row["tuning"]],
+            str(row["n_features"]),
+            *(format_score(row[name], row[f"{name}_std"]) for name in PAPER_METRICS),
+        ]
+        for row in result.summary.to_dict("records")
     ]
-    if not method.keeps_all:
-        rows.append(_measured("All-Fea", result._all_features))
     printed = _published_rows(study)
     lines += [format_table(["", "features", "AP ↑", "MaF ↑", "RL ↓", "OE ↓"], rows + printed), ""]
     lines += dict.fromkeys(_how_chosen(result))
     if printed:
-        own = f'The row "{method.title}"' if result._tuned else "This run"
+        own = f'The row "{method.title}"' if len(result.tuned) else "This run"
         lines.append(
             f"Published: the paper's tables, taken to be ratio {published.RATIO} and "
             f"{published.N_FEATURES} features, tuned on the test rows. {own} is not tuned."
@@ -67,18 +71,13 @@ def summary(result: RunResult) -> str:
         lines.append("AP, RL and OE compare a row's labels, so one label leaves them empty.")
     lines.append(method.status_line)
     if data.kind == "synthetic" and not method.keeps_all:
-        lines += [_planted(result, count) for count in result._fits[0]]
+        lines += [_planted(result, count) for count in result.kept]
     return "\n".join(lines)
 
 
-def _measured(title: str, repeats: list[Scored]) -> list[str]:
-    scores = (format_score(*mean_and_spread(repeats, metric)) for metric in PAPER_METRICS)
-    return [title, str(repeats[0].n_features), *scores]
-
-
 def _how_chosen(result: RunResult) -> Iterator[str]:
-    for group in grouped(result._tuned):
-        tuning, points = group[0].tuning, [row.point or {} for row in group]
+    for (tuning, count), splits in result.tuned.groupby(["tuning", "n_features"]):
+        points = [json.loads(params) for params in splits.params]
         if tuning == COMMITTED:
             yield (
                 f"Best setting: {format_points(points[0])}, fitted just now. It was chosen on test "
@@ -88,7 +87,7 @@ def _how_chosen(result: RunResult) -> Iterator[str]:
         else:
             chosen = format_points(points if tuning == "validation" else points[0])
             yield f"tuning={tuning}: {TUNING_MEANINGS[tuning]}."
-            yield f"  With {group[0].n_features} features, {tuning} tuning chose {chosen}."
+            yield f"  With {count} features, {tuning} tuning chose {chosen}."
 
 
 def _published_rows(study: Study) -> list[list[str]]:
@@ -107,8 +106,8 @@ def _published_rows(study: Study) -> list[list[str]]:
 
 
 def _planted(result: RunResult, count: int) -> str:
-    kinds = np.array([name.split("_")[0] for name in result._source.dataset.feature_names])
-    chosen = [kinds[fits[count].order[:count]] for fits in result._fits]
+    kinds = np.array([name.split("_")[0] for name in result.features])
+    chosen = [np.array([name.split("_")[0] for name in names]) for names in result.kept[count]]
     found = {kind: np.mean([(own == kind).sum() for own in chosen]) for kind in PLANTED_KINDS}
     parts = ", ".join(f"{found[kind]:.1f} of {(kinds == kind).sum()} {kind}" for kind in found)
     planted = np.isin(kinds, PLANTED_KINDS).sum()

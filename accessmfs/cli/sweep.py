@@ -3,63 +3,61 @@
 import argparse
 import json
 import logging
-import shlex
-from collections.abc import Sequence
 from itertools import groupby
 
-from accessmfs.cli.config import parse_settings
+from accessmfs.cli.config import keywords, parse_settings
 from accessmfs.cli.entry import FAILED
 from accessmfs.cli.terminal import format_points, format_score, format_table
-from accessmfs.config.loading import as_yaml
+from accessmfs.config.loading import as_yaml, load_config, sweep_settings
 from accessmfs.evaluation.names import PAPER_METRICS, leading_metric
-from accessmfs.experiment.planning.request import Request
-from accessmfs.experiment.store.records import TUNING_MEANINGS, Study
-from accessmfs.experiment.sweep import SweepResult, compose_sweep, exchange, run_sweep
-from accessmfs.experiment.sweep_result import Best
+from accessmfs.experiment.store.provenance import recorded_as
+from accessmfs.experiment.store.records import TUNING_MEANINGS
+from accessmfs.experiment.sweep import sweep
+from accessmfs.experiment.sweep_result import SweepResult
 
 logger = logging.getLogger(__name__)
 
 
 def main(arguments: argparse.Namespace) -> int:
-    request = Request(arguments.config_dir, shlex.join(arguments.command_line))
-    config = compose_sweep(request, parse_settings(arguments.overrides)).config
+    settings = parse_settings(arguments.overrides)
     if arguments.cfg:
-        print(as_yaml(config), end="")
+        print(as_yaml(load_config("sweep", sweep_settings(settings), arguments.config_dir)), end="")
         return 0
-    if config["import_from"] or config["export_to"]:
-        for line in exchange(config):
-            print(line)
-        return 0
-    result = run_sweep(request)
-    if config["dry_run"]:
-        _print_plan(result, config["tuning"])
-        return 0
-    _print_best(result.studies, result._best)
-    logger.info("Wrote best.csv and trials.csv to %s", result.folder)
+    with recorded_as(arguments.command_line):
+        result = sweep(**keywords(settings, arguments.config_dir))
+    if result.imported is not None:
+        print(f"Imported {result.imported:,} trials into {result.folder}.")
+    if result.exported is not None:
+        print(f"Exported {result.exported:,} trials to {result.config['export_to']}.")
+    if result.config["dry_run"]:
+        _print_plan(result)
+    elif result.studies:
+        _print_best(result)
+        logger.info("Wrote best.csv and trials.csv to %s", result.folder)
     if result.failures:
-        again = "The same command" + (", without rerun=," if config["rerun"] else "")
-        logger.error(
-            "error: %d trial(s) failed; trials.csv has the errors. %s retries them.",
-            result.failures,
-            again,
-        )
+        again = "The same command" + (", without rerun=," if result.config["rerun"] else "")
+        failed = f"{result.failures} trial(s) failed; trials.csv has the errors"
+        logger.error("error: %s. %s retries them.", failed, again)
     return FAILED if result.failures else 0
 
 
-def _print_plan(result: SweepResult, tuning: str) -> None:
-    plan = result._plan_rows()
-    rows = [[*names, f"{ratio:g}", f"{done:,}", f"{left:,}"] for *names, ratio, done, left in plan]
-    done, left = sum(row[3] for row in plan), sum(row[4] for row in plan)
+def _print_plan(result: SweepResult) -> None:
+    rows = [
+        [row.dataset, row.method, f"{row.ratio:g}", f"{row.done:,}", f"{row.left:,}"]
+        for row in result.plan.itertuples()
+    ]
+    done, left, tuning = result.plan.done.sum(), result.plan.left.sum(), result.config["tuning"]
     print(format_table(["dataset", "method", "ratio", "done", "left"], rows))
     print(f"\n{done + left:,} trials with tuning={tuning}: {done:,} done, {left:,} left.")
 
 
-def _print_best(studies: Sequence[Study], best: Sequence[Best]) -> None:
-    rows = []
-    for (dataset, method, ratio, tuning), group in groupby(best, key=lambda row: row[:4]):
+def _print_best(result: SweepResult) -> None:
+    rows, studies = [], result.studies
+    lines = groupby(result.best.itertuples(index=False), key=lambda row: row[:4])
+    for (dataset, method, ratio, tuning), group in lines:
         by_metric = {row.metric: row for row in group}
         scores = [format_score(by_metric[name].mean, by_metric[name].std) for name in PAPER_METRICS]
-        first = by_metric[leading_metric(by_metric["AP"].mean or 0.0)]
+        first = by_metric[leading_metric(by_metric["AP"].mean)]
         setting = format_points(json.loads(first.params or "{}"))
         setting += "" if first.complete else " INCOMPLETE"
         rows.append([dataset, method, f"{ratio:g}", tuning, *scores, setting.strip()])

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,8 +12,13 @@ from hydra import compose, initialize_config_dir
 from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.core.plugins import Plugins
+from hydra.core.singleton import Singleton
+from hydra.core.utils import JobRuntime
 from hydra.errors import HydraException
+from hydra.version import VersionBase
 from omegaconf import DictConfig, ListConfig, OmegaConf
+from omegaconf.basecontainer import BaseContainer
 from omegaconf.errors import OmegaConfBaseException
 
 from accessmfs.config.choices import choices
@@ -26,11 +32,14 @@ _DEFAULT_CHOICES: dict[str, dict[str, str | None]] = {
     "select": {"method": "access_mfs"},
     "report": {},
 }
-_OPEN_GROUPS = ("method", "dataset", "grid")  # their keys are checked once the choice is known
+_OPEN_GROUPS = ("method", "dataset", "grid", "protocol")  # their keys are checked later
 _EXPECTED = {"Integer": "a whole number", "Float": "a number", "bool": "true or false"}
 
-for _command, _schema in SCHEMAS.items():
-    ConfigStore.instance().store(f"{_command}_schema", _schema)
+_PLURALS = {"dataset": "datasets", "method": "methods", "ratio": "ratios"}
+
+
+class Whole(dict[str, Any]):
+    """A dict that is one value, and not several dotted keys."""
 
 
 class Setting(NamedTuple):
@@ -50,23 +59,36 @@ def _require_choice(group: str, name: Any, config_dir: Path | None) -> Path:
     return known[name]
 
 
+@contextmanager
+def _own_hydra() -> Iterator[None]:
+    """Hydra keeps its state in globals, which the calling program may be using too."""
+    Plugins.instance()  # registers Hydra's own configs, once, and so must do it for the caller
+    store = ConfigStore.instance()
+    callers = (Singleton._instances, store.repo, BaseContainer._resolvers)
+    own = (GlobalHydra, JobRuntime, VersionBase)
+    Singleton._instances = {kind: one for kind, one in callers[0].items() if kind not in own}
+    store.repo, BaseContainer._resolvers = dict(callers[1]), dict(callers[2])
+    try:
+        yield
+    finally:
+        Singleton._instances, store.repo, BaseContainer._resolvers = callers
+
+
 def _compose(name: str, overrides: list[str], config_dir: Path | None) -> DictConfig:
     if config_dir is not None:
         address = QuotedString(f"file://{config_dir}", Quote.single).with_quotes()
         overrides = [*overrides, f"hydra.searchpath=[{address}]"]
-    shared = GlobalHydra.instance()
-    callers, shared.hydra = shared.hydra, None  # the calling program may use Hydra too
-    try:
-        with initialize_config_dir(str(CONFIG_DIR), version_base="1.3"):
-            return compose(name, overrides)
-    finally:
-        GlobalHydra.instance().hydra = callers
+    if name in SCHEMAS:
+        ConfigStore.instance().store(f"{name}_schema", SCHEMAS[name])
+    with initialize_config_dir(str(CONFIG_DIR), version_base="1.3"):
+        return compose(name, overrides)
 
 
 def _config_error(error: Exception) -> InputError:
     return InputError("the config cannot be read: " + " ".join(str(error).split()[:60]))
 
 
+@_own_hydra()
 def load_choice(group: str, name: str, config_dir: Path | None) -> dict[str, Any]:
     """One config of a group, for commands that take several."""
     try:
@@ -78,6 +100,7 @@ def load_choice(group: str, name: str, config_dir: Path | None) -> dict[str, Any
         raise _config_error(error) from error
 
 
+@_own_hydra()
 def load_config(
     command: str, settings: Sequence[Setting], config_dir: Path | None
 ) -> dict[str, Any]:
@@ -99,6 +122,16 @@ def load_config(
     except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
         raise _config_error(error) from error
     return {"choices": chosen, **resolved}
+
+
+def sweep_settings(settings: Sequence[Setting]) -> list[Setting]:
+    """A sweep also takes a run's spellings: dataset=, method=, ratio= and method.lam=."""
+    found = [
+        Setting(re.sub(r"^method\.(grid\.)?", "grid.", _PLURALS.get(key, key)), value)
+        for key, value in settings
+    ]
+    is_bare = not {"datasets", "methods", "experiment"} & {setting.key for setting in found}
+    return [Setting("experiment", "demo"), *found] if is_bare else found
 
 
 def _with_path_as_file(settings: Sequence[Setting], config_dir: Path | None) -> list[Setting]:
@@ -125,7 +158,9 @@ def plain(value: Any) -> Any:
 def settings_from(options: Mapping[str, Any], prefix: str = "") -> Iterator[Setting]:
     """Keyword arguments as settings: `mlknn={"k": 10}` is `mlknn.k=10`."""
     for key, value in options.items():
-        if isinstance(value, Mapping):
+        if isinstance(value, Whole):
+            yield Setting(f"{prefix}{key}", dict(value))
+        elif isinstance(value, Mapping):
             yield from settings_from(value, f"{prefix}{key}.")
         else:
             yield Setting(f"{prefix}{key}", plain(value))

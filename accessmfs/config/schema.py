@@ -20,7 +20,7 @@ TEXT_KEYS = _reading_keys("text") | {
     *("out", "data_dir", "path", "reduced", "results", "export_to", "import_from"),
     *("scheduler", "name", "title", "focus"),
 }
-NAME_KEYS = _reading_keys("names")
+NAME_KEYS = _reading_keys("names") | {"features", "fixed_features"}
 Reading: Any = make_dataclass(
     "Reading",
     [
@@ -95,6 +95,9 @@ class Select(Reading):
     seed: int = MISSING
     scaling: str = MISSING
     workers: int | None = None
+    fixed_features: Any = None
+    features: Any = None
+    dry_run: bool = False
 
 
 @dataclass

@@ -1,7 +1,6 @@
 """The three kinds of data set config: published, synthetic, and a user's file."""
 
 import hashlib
-import logging
 import os
 import pickle
 import shutil
@@ -23,11 +22,10 @@ from accessmfs.data.info import DataInfo
 from accessmfs.data.label_matrix import checked_labels
 from accessmfs.data.synthetic import generate
 from accessmfs.data.table.reading import input_files, read_file
-from accessmfs.errors import InputError, check_choice
+from accessmfs.errors import InputError, check_choice, note
 from accessmfs.numerics.arrays import to_csr
 from accessmfs.published import usual_count
 
-logger = logging.getLogger(__name__)
 _DESCRIPTIVE = ("kind", "name", "title", "credit", "n_features")
 
 
@@ -118,7 +116,7 @@ class Source:
         pairs = zip(self._paths, self.config["files"], strict=True)
         changed = [path for path, file in pairs if self.file_checksums[path.name] != file["sha256"]]
         for path in changed:
-            logger.warning("warning: %s is not the catalogue's file: its SHA-256 differs.", path)
+            note(f"{path} is not the catalogue's file: its SHA-256 differs.")
         return not changed
 
     @cached_property
@@ -145,8 +143,8 @@ class Source:
         if self.kind == "file":
             options = {k: v for k, v in self.config.items() if k not in (*_DESCRIPTIVE, "path")}
             data = read_file(self.config["path"], **options)
-            for note in data.notes:
-                logger.info("note: %s", note)
+            for text in data.notes:
+                note(text)
         else:
             data = read_file(self._paths[0], labels=self._paths[1] if self._paths[1:] else None)
             self._check_against_table1(data)

@@ -4,7 +4,13 @@ import math
 
 PAPER_METRICS = ("AP", "MaF", "RL", "OE")
 METRICS = (*PAPER_METRICS, "MiF", "HL", "Coverage")
+FIRST_METRICS = METRICS[:7]  # their columns have fixed places in the CSV files
 HIGHER_IS_BETTER = frozenset({"AP", "MaF", "MiF"})
+
+
+def with_later_metrics(*columns: str) -> tuple[str, ...]:
+    """A table's columns, and then any metric that they lack, so that a new one goes last."""
+    return tuple(dict.fromkeys((*columns, *METRICS)))
 
 
 def leading_metric(average_precision: float) -> str:

@@ -1,187 +1,118 @@
 """`accessmfs.run`, which accessmfs-run is a shell over: one method, beside All-Fea."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, Literal
 
 from accessmfs.config.choices import user_configs
-from accessmfs.config.loading import settings_from
+from accessmfs.config.keywords import given_keywords, records_keywords
+from accessmfs.config.loading import Setting, settings_from
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.sources import Source
-from accessmfs.errors import InputError, check_choice, check_count, note
-from accessmfs.evaluation.names import METRICS, leading_metric
-from accessmfs.experiment.execution.backends import local_backend
-from accessmfs.experiment.execution.running import run_plan
-from accessmfs.experiment.execution.trial import Fit, TrialRunner
-from accessmfs.experiment.planning.best_settings import shipped_settings
-from accessmfs.experiment.planning.counts import count_of, counts_within, too_narrow
-from accessmfs.experiment.planning.jobs import tally
-from accessmfs.experiment.planning.options import (
-    check_dataset_keys,
-    check_ratio,
-    protocol_from,
-    source_for,
-)
-from accessmfs.experiment.planning.plan import check_study
+from accessmfs.experiment.execution.single_run import Run
 from accessmfs.experiment.planning.request import Request
-from accessmfs.experiment.plugins.methods import keyed_for
-from accessmfs.experiment.run_result import COMMITTED, RunResult, Scored, marks_of_a_run
-from accessmfs.experiment.store.records import TEST, TUNINGS, Method, Study
-from accessmfs.experiment.store.results import Results
-from accessmfs.experiment.store.trials import Store
-from accessmfs.experiment.sweep_result import write_summaries
+from accessmfs.experiment.run_result import RunResult
 from accessmfs.folders import claimed_folder
-from accessmfs.progress import progress
 
 
-def run(*, config_dir: str | os.PathLike | None = None, **options: Any) -> RunResult:
+@records_keywords
+def run(
+    *,
+    dataset: str | os.PathLike | Dataset | Mapping[str, Any] = "synthetic",
+    method: Any = "access_mfs",
+    ratio: float = 0.4,
+    n_features: int | str | Sequence[int | str] | None = None,
+    tuning: Literal["none", "validation", "oracle", "both"] = "none",
+    repeats: int = 5,
+    seed: int = 0,
+    split: Literal["random", "stratified"] = "random",
+    scaling: Literal["minmax", "robust", "none"] = "minmax",
+    classifier: str = "mlknn",
+    mlknn: Mapping[str, Any] | None = None,
+    data_dir: str | os.PathLike | None = None,
+    out: str | os.PathLike | None = None,
+    workers: int | None = None,
+    config_dir: str | os.PathLike | None = None,
+) -> RunResult:
     """Rank features with one method, and score the best of them over several splits.
 
-    The keywords are the keys of accessmfs-run, with dicts for the dotted ones. `method` is a name
-    or a selector object, alone or paired with a grid for `tuning`. `dataset` is a name, a path or
-    a Dataset.
+    The keywords are the keys of accessmfs-run, with a dict for the dotted ones.
 
-        run(dataset="enron", method=AccessMFS(lam=10), n_features=[50, "10%"]).summary
+    Parameters
+    ----------
+    dataset : str, path, Dataset or dict, default="synthetic"
+        A name such as "enron", a file, or loaded data. A dict holds the keys under `dataset.`,
+        as in ``{"path": "mail.csv", "labels": -6}``.
+    method : str, selector, tuple or dict, default="access_mfs"
+        A name or a selector object, alone or paired with a grid for `tuning`. A dict holds
+        parameters of Access-MFS.
+    ratio : float, default=0.4
+        The share of the rows that keep their labels. The others are the test rows.
+    n_features : int, str or list, optional
+        How many features to keep: a count, a percentage such as "10%", or several. By default
+        150, or half of a narrower table.
+    tuning : {"none", "validation", "oracle", "both"}, default="none"
+        Also score the best of the method's grid, chosen on a quarter of the labelled rows
+        ("validation") or, optimistically and as in the paper, on the test rows ("oracle").
+    repeats : int, default=5
+        The number of splits.
+    seed : int, default=0
+        Decides the splits, and the method's own random draws.
+    split : {"random", "stratified"}, default="random"
+        How the test rows are drawn.
+    scaling : {"minmax", "robust", "none"}, default="minmax"
+        Map each feature to [0, 1]; "robust" clips its outliers first.
+    classifier : str, default="mlknn"
+        What scores a selection: "mlknn", "binary_relevance" or "classifier_chain".
+    mlknn : dict, optional
+        ML-kNN's `k` (15), `smoothing` (1.0) and `neighbours` ("exact").
+    data_dir : str or path, optional
+        Where named sets are looked for, before $ACCESSMFS_DATA and the user's cache.
+    out : str or path, optional
+        A folder that holds no other run. By default a new one under outputs/.
+    workers : int, optional
+        The number of processes for tuning. By default one for each usable core.
+    config_dir : str or path, optional
+        A folder with your own method/ or dataset/ configs.
+
+    Returns
+    -------
+    RunResult
+        The scores and rankings, which are also written to its `folder`.
+
+    Raises
+    ------
+    InputError
+        If an option or the data cannot be used. Nothing has been computed then.
+
+    Examples
+    --------
+    >>> from accessmfs import run
+    >>> result = run(method="correlation", n_features=[10, "10%"], repeats=2)
+    >>> result.summary[["method", "n_features"]].values.tolist()
+    [['correlation', 10], ['correlation', 20], ['all_fea', 200]]
     """
     request = Request(user_configs(config_dir), "accessmfs.run")
-    given = dict(options)
-    if "method" in options and not isinstance(options["method"], str | Mapping):
-        given["method"] = request.add_method(options.pop("method"))
-    if "dataset" in options and not isinstance(options["dataset"], str | os.PathLike | Mapping):
-        given["dataset"], options["dataset"] = request.add_dataset(options["dataset"]), "file"
-    request.command += f"({', '.join(f'{key}={value!r}' for key, value in given.items())})"
-    prepared = Run(request.compose("run", list(settings_from(options))))
+    options = given_keywords(without=("config_dir",))
+    shown = dict(options)
+    if not isinstance(method, str | Mapping):
+        shown["method"] = request.add_method(options.pop("method"))
+    if not isinstance(dataset, str | os.PathLike | Mapping):
+        shown["dataset"], options["dataset"] = request.add_dataset(dataset), "file"
+    request.command += f"({', '.join(f'{key}={value!r}' for key, value in shown.items())})"
+    prepared = Run(request.compose("run", list(settings_from(options))), {})
     with claimed_folder(request.config["out"], prepared.label, prepared.marks) as folder:
         return prepared.execute(folder)
 
 
-class Run:
-    """Making one checks the whole request, and computes nothing."""
-
-    def __init__(self, request: Request, sources: dict[str, Source] | None = None) -> None:
-        """`sources` lets several runs share the data that they load."""
-        self.request, config = request, request.config
-        check_ratio("ratio", config["ratio"])
-        check_choice("tuning", config["tuning"], TUNINGS)
-        if config["workers"] is not None:
-            check_count("workers", config["workers"])
-        method, fresh = request.chosen_method(), _source(request)
-        key = repr((fresh.name, fresh.config, fresh.data_dir))
-        self.source = fresh if sources is None else sources.setdefault(key, fresh)
-        data, protocol = self.source.info, protocol_from(config, self.source.info)
-        self.method, self.counts = keyed_for(method, data.rows), self._counts(method)
-        self.studies = [
-            Study(
-                data, self.method, protocol, config["ratio"], n, config["repeats"], config["tuning"]
-            )
-            for n in self.counts
-        ]
-        check_study(self.studies[0])
-        self.label, self.marks = f"{data.name}-{method.name}", marks_of_a_run(config["tuning"])
-
-    def _counts(self, method: Method) -> list[int]:
-        given, data = self.request.config["n_features"], self.source.info
-        if given == []:
-            raise InputError("n_features is an empty list.")
-        given = self.source.default_count if given is None else given
-        listed = given if isinstance(given, list) else [given]
-        counts = sorted({count_of(count, data.features) for count in listed})
-        if method.keeps_all:
-            return counts
-        if counts[0] > data.features:
-            raise InputError(too_narrow(counts[0], data))
-        return counts_within(counts, data, "n_features")
-
-    def execute(self, folder: Path) -> RunResult:
-        study = self.studies[0]
-        runner, committed = (
-            TrialRunner(self.source.dataset, study.protocol),
-            self._committed_point(),
-        )
-        result = RunResult(folder, self.source, study)
-        with progress(study.repeats, "split") as shown:
-            for repeat in range(study.repeats):
-                split = runner.split(study.ratio, repeat, TEST)
-                everything = runner.score(np.arange(study.data.features), split)
-                result._all_features.append(Scored(study.data.features, repeat, everything))
-                fits = self._fits(runner, {}, repeat)
-                result._fits.append(fits)
-                result._seeds.append(runner.seeds(study.ratio, repeat))
-                result._own += self._scored(runner, fits, repeat)
-                if committed:
-                    if self.method.params | committed != self.method.params:
-                        fits = self._fits(runner, committed, repeat)
-                    for row in self._scored(runner, fits, repeat):
-                        result._tuned.append(row._replace(tuning=COMMITTED, point=committed))
-                shown.advance(f"{study.data.name} {self.method.name}")
-        counts = self.counts if len(self.counts) > 1 else self.counts[0]
-        try:
-            if study.tuning != "none":
-                self._tune(result)
-        finally:  # an interrupted search leaves what was already measured
-            result._write(self.request.config | {"n_features": counts}, self.request.command)
-        return result
-
-    def _fits(self, runner: TrialRunner, point: dict[str, Any], repeat: int) -> dict[int, Fit]:
-        """By feature count. One ranking serves them all, unless it depends on the count."""
-        ratio, method = self.studies[0].ratio, self.method
-        split, seed = runner.split(ratio, repeat, TEST), runner.seeds(ratio, repeat)["selector"]
-
-        def fit(count: int) -> Fit:
-            return runner.fit(method, method.params | point, split, count, seed)
-
-        if method.per_count:
-            return {count: fit(count) for count in self.counts}
-        counts = [self.source.info.features] if method.keeps_all else self.counts
-        return dict.fromkeys(counts, fit(max(self.counts)))
-
-    def _scored(self, runner: TrialRunner, fits: dict[int, Fit], repeat: int) -> list[Scored]:
-        split = runner.split(self.studies[0].ratio, repeat, TEST)
-        return [Scored(n, repeat, runner.score(fit.order[:n], split)) for n, fit in fits.items()]
-
-    def _committed_point(self) -> dict[str, Any] | None:
-        request = self.request
-        is_as_shipped = not request.methods and not any(
-            k.startswith("method.") for k in request.typed
-        )
-        if not is_as_shipped or self.source.kind != "published":
-            return None
-        return shipped_settings().get(self.method.name, {}).get(self.source.name)
-
-    def _tune(self, result: RunResult) -> None:
-        """A sweep of this one method, in a store that lives in memory."""
-        if len(self.method.points) == 1:
-            note(f"{self.method.title} has nothing to tune.")
-            return
-        with Store(None) as store:
-            for study in reversed(self.studies):  # the longest ranking first, for the others to use
-                backend = local_backend(self.request.config["workers"], [self.method])
-                jobs = tally(Results(store, study)).jobs
-                result.failures += run_plan({self.source: [study]}, store, backend, jobs)
-                result._tuned += _chosen(Results(store, study))
-            write_summaries(store, self.studies, result.folder)
-
-
-def _chosen(results: Results) -> Iterator[Scored]:
-    """Under oracle tuning each metric has its own best point. The one recorded is AP's."""
-    study = results.study
-    for tuning in study.tunings:
-        choices = {name: found for name in METRICS if (found := results.choose(tuning, name))}
-        for repeat in range(study.repeats if choices else 0):
-            scores = {name: float(choice.values[repeat]) for name, choice in choices.items()}
-            point = study.points[choices[leading_metric(scores["AP"])].points[repeat]]
-            yield Scored(study.n_features, repeat, scores, tuning, point)
-
-
-def _source(request: Request) -> Source:
-    config = request.config
-    entry = next(iter(request.datasets), config["choices"]["dataset"])
-    original = request.dataset_config(entry)
-    if isinstance(request.datasets.get(entry), Dataset):
-        given = {key: value for key, value in config["dataset"].items() if value is not None}
-        config["dataset"] = original | given
-    check_dataset_keys(config["dataset"], original)
-    return source_for(request, entry, config["dataset"])
+def multirun(
+    combinations: Sequence[Sequence[Setting]], config_dir: Path | None
+) -> Iterator[RunResult]:
+    """One run for each combination, in numbered folders. All are checked before the first."""
+    sources: dict[str, Source] = {}
+    runs = [Run(Request(config_dir, "").compose("run", own), sources) for own in combinations]
+    with claimed_folder(runs[0].request.config["out"], "multirun", runs[0].marks) as top:
+        for number, prepared in enumerate(runs):
+            with claimed_folder(top / str(number), "", prepared.marks) as folder:
+                yield prepared.execute(folder)

@@ -3,18 +3,19 @@
 import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from itertools import compress
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from accessmfs.config.choices import user_configs
-from accessmfs.config.loading import Setting, as_yaml, settings_from
-from accessmfs.data.formats.raw import printable
-from accessmfs.errors import InputError, check_count, note
-from accessmfs.experiment.execution.backends import dask_backend, local_backend
+from accessmfs.config.keywords import given_keywords, records_keywords
+from accessmfs.config.loading import as_yaml, settings_from, sweep_settings
+from accessmfs.errors import InputError, check_count
+from accessmfs.experiment.execution.backends import Backend, dask_backend, local_backend
 from accessmfs.experiment.execution.running import run_plan
 from accessmfs.experiment.planning.jobs import tally
-from accessmfs.experiment.planning.plan import Plan, build_plan
+from accessmfs.experiment.planning.plan import build_plan
 from accessmfs.experiment.planning.request import Request, with_names
 from accessmfs.experiment.store import history
 from accessmfs.experiment.store.export import export_trials, import_trials
@@ -22,75 +23,173 @@ from accessmfs.experiment.store.provenance import provenance
 from accessmfs.experiment.store.records import Study
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import STORE_NAME, Store
-from accessmfs.experiment.sweep_result import SweepResult, read_store, write_summaries
+from accessmfs.experiment.sweep_result import SweepResult, described, read_store, write_summaries
 from accessmfs.files import write_text
 from accessmfs.folders import refuse_to_replace, writable_folder
 from accessmfs.locks import folder_lock
 
 logger = logging.getLogger(__name__)
-_PLURALS = {"dataset": "datasets", "method": "methods", "ratio": "ratios"}
 
 
-def sweep(*, config_dir: str | os.PathLike | None = None, **options: Any) -> SweepResult:
+@records_keywords
+def sweep(
+    *,
+    experiment: str | None = None,
+    datasets: Any = ("synthetic",),
+    methods: Any = ("access_mfs", "correlation", "all_fea"),
+    ratios: float | Sequence[float] = (0.4,),
+    n_features: int | str | None = None,
+    repeats: int = 5,
+    tuning: Literal["both", "oracle", "validation", "none"] = "both",
+    grid: Mapping[str, Any] | None = None,
+    dataset: Mapping[str, Any] | None = None,
+    curves: Mapping[str, Sequence[Any]] | None = None,
+    seed: int = 0,
+    split: Literal["random", "stratified"] = "random",
+    scaling: Literal["minmax", "robust", "none"] = "minmax",
+    classifier: str = "mlknn",
+    mlknn: Mapping[str, Any] | None = None,
+    data_dir: str | os.PathLike | None = None,
+    out: str | os.PathLike = "outputs/sweep",
+    rerun: str | Sequence[str] = (),
+    dry_run: bool = False,
+    workers: int | None = None,
+    backend: Literal["local", "dask"] = "local",
+    scheduler: str | None = None,
+    export_to: str | os.PathLike | None = None,
+    export_ranks: int | None = None,
+    import_from: str | os.PathLike | None = None,
+    config_dir: str | os.PathLike | None = None,
+) -> SweepResult:
     """Search each method's grid over data sets and ratios. Call it again to resume.
 
-    The keywords are the keys of accessmfs-sweep, with dicts for the dotted ones. Each of `methods`
-    is a name or a selector object, alone or paired with a grid. Each of `datasets` is a name, a
-    path or a Dataset. Either list may be a dict, to give its items other names.
+    The keywords are the keys of accessmfs-sweep, with a dict for the dotted ones. One that is
+    given outranks the experiment's value, and that outranks the default.
 
-        sweep(datasets=["enron", "mine.arff"], methods=["forward", (Mine(), {"power": [1, 2]})])
+    Parameters
+    ----------
+    experiment : str, optional
+        A recipe, such as "quick" or "paper". Without `datasets` or `methods`, it is "demo".
+    datasets : list or dict, default=("synthetic",)
+        Names, paths or Datasets. A dict gives them other names.
+    methods : list or dict, default=("access_mfs", "correlation", "all_fea")
+        Names or selector objects, each alone or paired with a grid. A dict gives them other names.
+    ratios : float or list of float, default=(0.4,)
+        The shares of the rows that keep their labels. The others are the test rows.
+    n_features : int or str, optional
+        How many features to keep: a count, or a percentage such as "10%". By default 150, or
+        half of a narrower table.
+    repeats : int, default=5
+        The number of splits.
+    tuning : {"both", "oracle", "validation", "none"}, default="both"
+        Choose each method's setting on the test rows, optimistically and as in the paper
+        ("oracle"), or on a quarter of the labelled rows ("validation").
+    grid : dict, optional
+        Values to search: ``{"lam": [1, 10]}`` for every method that has `lam`, or the same under
+        one method's name.
+    dataset : dict, optional
+        Reading options: ``{"labels": -6}`` for every file, or the same under one set's name.
+    curves : dict, optional
+        Further `n_features` and `ratios`, which are scored at each method's best-AP setting.
+    seed : int, default=0
+        Decides the splits, and the methods' own random draws.
+    split : {"random", "stratified"}, default="random"
+        How the test rows are drawn.
+    scaling : {"minmax", "robust", "none"}, default="minmax"
+        Map each feature to [0, 1]; "robust" clips its outliers first.
+    classifier : str, default="mlknn"
+        What scores a selection: "mlknn", "binary_relevance" or "classifier_chain".
+    mlknn : dict, optional
+        ML-kNN's `k` (15), `smoothing` (1.0) and `neighbours` ("exact").
+    data_dir : str or path, optional
+        Where named sets are looked for, before $ACCESSMFS_DATA and the user's cache.
+    out : str or path, default="outputs/sweep"
+        The folder with the store. Trials that are found there are not run again.
+    rerun : list of str, default=()
+        Methods to compute afresh, whatever the store holds.
+    dry_run : bool, default=False
+        Only count the trials that are done and left, in the result's `plan`.
+    workers : int, optional
+        The number of processes. By default one for each usable core.
+    backend : {"local", "dask"}, default="local"
+        Where the trials run.
+    scheduler : str, optional
+        For Dask, the scheduler's address, as "tcp://HOST:PORT".
+    export_to : str or path, optional
+        Only write the trials of `out` to this .jsonl.xz file.
+    export_ranks : int, optional
+        Keep just this many features of each ranking in the export.
+    import_from : str or path, optional
+        Only merge this export into `out`.
+    config_dir : str or path, optional
+        A folder with your own method/, dataset/ or experiment/ configs.
+
+    Returns
+    -------
+    SweepResult
+        The best settings and every trial, which are also written to `out`.
+
+    Raises
+    ------
+    InputError
+        If an option or a data set cannot be used. The whole plan is checked before any trial.
+
+    Examples
+    --------
+    >>> from accessmfs import sweep
+    >>> from accessmfs.selectors import SMILE
+    >>> methods = ["correlation", (SMILE(), {"alpha": [0.1, 1]})]
+    >>> result = sweep(methods=methods, repeats=2, tuning="oracle", workers=1)
+    >>> result.best.query("metric == 'AP'")[["method", "grid_size"]].values.tolist()
+    [['correlation', 1], ['SMILE', 2]]
     """
     request = Request(user_configs(config_dir), "accessmfs.sweep")
+    options = given_keywords(without=("config_dir",))
     for key in [key for key in options if key in ("datasets", "methods", "dataset", "method")]:
-        if key not in _PLURALS or not isinstance(options[key], Mapping):
+        if key.endswith("s") or not isinstance(options[key], Mapping):
             add = request.add_dataset if key.startswith("dataset") else request.add_method
             options[key] = [add(item, name) for item, name in with_names(options[key])]
     settings = list(settings_from(options))
     request.command += f"({', '.join(f'{key}={value!r}' for key, value in settings)})"
-    config = compose_sweep(request, settings).config
+    config = request.compose("sweep", sweep_settings(settings)).config
+    result = SweepResult(Path(config["out"]).expanduser(), config)
     if config["import_from"] or config["export_to"]:
-        for line in exchange(config):
-            logger.info("%s", line)
-        return SweepResult(_folder(config))
-    result = run_sweep(request)
-    if result.failures:
-        note(
-            f"{result.failures} trial(s) failed; .trials has the errors. Call again to retry them."
-        )
+        _exchange(result)
+    else:
+        _sweep(result, request)
     return result
 
 
-def compose_sweep(request: Request, settings: Sequence[Setting]) -> Request:
-    """Also takes accessmfs-run's spellings: dataset=, method=, ratio= and method.lam=."""
-
-    def plural(key: str) -> str:
-        if key.startswith("method."):
-            return "grid." + key.removeprefix("method.").removeprefix("grid.")
-        return _PLURALS.get(key, key)
-
-    settings = [Setting(plural(key), value) for key, value in settings]
-    if not {"datasets", "methods", "experiment"} & {setting.key for setting in settings}:
-        settings.insert(0, Setting("experiment", "demo"))
-    return request.compose("sweep", settings)
-
-
-def run_sweep(request: Request) -> SweepResult:
+def _sweep(result: SweepResult, request: Request) -> None:
     config, plan = request.config, build_plan(request)
-    result = SweepResult(_folder(config))
     with read_store(result.folder) if config["dry_run"] else _own_store(result.folder) as store:
         studies = [study for own in plan.values() for study in own]
         reruns = history.new_reruns(store, studies, config["rerun"])
         result.studies = studies = _following_on(store, studies, reruns, request)
-        result._tallies = [tally(Results(store, study)) for study in studies]
-        if not config["dry_run"]:
-            unfinished = [
-                s for s, count in zip(studies, result._tallies, strict=True) if count.left
-            ]
+        tallies = [tally(Results(store, study)) for study in studies]
+        result._plan = [
+            described(study) | {"done": count.total - count.left, "left": count.left}
+            for study, count in zip(studies, tallies, strict=True)
+        ]
+        if config["dry_run"]:
+            return
+        total, left, jobs = map(sum, zip(*tallies, strict=True))
+        logger.info("%s", f"{total:,} trials: {total - left:,} done, {left:,} left.")
+        with store.transaction():
+            for study in studies:
+                if not study.method.is_rerun:
+                    store.add_study(study)
+            if left:
+                store.add_run(provenance(request.command) | ({"rerun": reruns} if reruns else {}))
+        if unfinished := list(compress(studies, (count.left for count in tallies))):
             plan = {source: [s for s in unfinished if s.data == source.info] for source in plan}
-            _run(result, plan, store, reruns, request)
-            write_text(result.folder / "config.yaml", as_yaml(config))
-            result._best = write_summaries(store, studies, result.folder)
-    return result
+            result.failures = run_plan(plan, store, _backend(config, unfinished), jobs)
+        with store.transaction():  # until a rerun is whole, reports show the results before it
+            for study in studies:
+                if study.method.is_rerun and not tally(Results(store, study)).left:
+                    store.add_study(study)
+        write_text(result.folder / "config.yaml", as_yaml(config))
+        result._best = write_summaries(store, studies, result.folder)
 
 
 def _following_on(
@@ -102,35 +201,11 @@ def _following_on(
     return history.with_reruns(studies, history.stored_reruns(store) | reruns)
 
 
-def _run(
-    result: SweepResult, plan: Plan, store: Store, reruns: history.Reruns, request: Request
-) -> None:
-    config, studies = request.config, result.studies
-    total, left, jobs = map(sum, zip(*result._tallies, strict=True))
-    logger.info("%s", f"{total:,} trials: {total - left:,} done, {left:,} left.")
-    with store.transaction():
-        for study in studies:
-            if not study.method.is_rerun:
-                store.add_study(study)
-        if left:
-            store.add_run(
-                provenance(printable(request.command)) | ({"rerun": reruns} if reruns else {})
-            )
-    if left:
-        methods = [study.method for own in plan.values() for study in own]
-        if config["backend"] == "dask":
-            backend = dask_backend(config["scheduler"], methods)
-        else:
-            backend = local_backend(config["workers"], methods)
-        result.failures = run_plan(plan, store, backend, jobs)
-    with store.transaction():  # until a rerun is whole, reports show the results from before it
-        for study in studies:
-            if study.method.is_rerun and not tally(Results(store, study)).left:
-                store.add_study(study)
-
-
-def _folder(config: Mapping[str, Any]) -> Path:
-    return Path(config["out"]).expanduser()
+def _backend(config: Mapping[str, Any], studies: list[Study]) -> AbstractContextManager[Backend]:
+    methods = [study.method for study in studies]
+    if config["backend"] == "dask":
+        return dask_backend(config["scheduler"], methods)
+    return local_backend(config["workers"], methods)
 
 
 @contextmanager
@@ -149,18 +224,17 @@ def locked_store(folder: Path) -> Iterator[Store]:
         yield store
 
 
-def exchange(config: Mapping[str, Any]) -> Iterator[str]:
-    """Import, then export, as the config asks, and say what was done."""
+def _exchange(result: SweepResult) -> None:
+    """Import, then export, as the config asks."""
+    config, folder = result.config, result.folder
     if config["dry_run"]:
         raise InputError("dry_run=true does not go with import_from= or export_to=.")
-    folder = _folder(config)
     if config["import_from"]:
         source = Path(config["import_from"]).expanduser()
         if not source.is_file():
             raise InputError(f"import_from is {source}, which is not a file.")
         with _own_store(folder) as store:
-            count = import_trials(store, source)
-        yield f"Imported {count:,} trials into {folder}."
+            result.imported = import_trials(store, source)
     if config["export_to"]:
         target = Path(config["export_to"]).expanduser()
         if not (folder / STORE_NAME).is_file():
@@ -172,5 +246,4 @@ def exchange(config: Mapping[str, Any]) -> Iterator[str]:
             check_count("export_ranks", config["export_ranks"])
         writable_folder(target.parent)
         with Store(folder / STORE_NAME) as store:
-            count = export_trials(store, target, config["export_ranks"])
-        yield f"Exported {count:,} trials to {target}."
+            result.exported = export_trials(store, target, config["export_ranks"])

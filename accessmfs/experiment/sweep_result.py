@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from accessmfs.evaluation.names import METRICS
-from accessmfs.experiment.planning.jobs import Tally
+from accessmfs.evaluation.names import FIRST_METRICS, METRICS, with_later_metrics
 from accessmfs.experiment.store.records import VALIDATION, Study
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import STORE_NAME, Store
@@ -17,81 +16,79 @@ from accessmfs.files import write_csv
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-TRIAL_COLUMNS = (
+Row = dict[str, Any]  # by column; one that is left out is empty
+_TRIAL_COLUMNS = with_later_metrics(
     *("dataset", "method", "method_status", "ratio", "n_features", "tuning"),
-    *("params", "repeat", "stage", *METRICS, "seconds", "rounds", "error"),
+    *("params", "repeat", "stage", *FIRST_METRICS, "seconds", "rounds", "error"),
+)
+_BEST_COLUMNS = (
+    *("dataset", "method", "ratio", "tuning", "metric", "mean", "std", "params"),
+    *("n_features", "repeats", "grid_size", "complete", "method_status"),
 )
 
 
-class Best(NamedTuple):
-    dataset: str
-    method: str
-    ratio: float
-    tuning: str
-    metric: str
-    mean: float | None
-    std: float | None
-    params: str
-    n_features: int
-    repeats: int
-    grid_size: int
-    complete: bool
-    method_status: str
-
-
-def frame(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> "DataFrame":
+def frame(columns: Sequence[str], rows: Iterable[Row]) -> "DataFrame":
     import pandas as pd
 
-    table = pd.DataFrame(list(rows), columns=list(columns))
+    table = pd.DataFrame([[*map(row.get, columns)] for row in rows], columns=list(columns))
     numbers = table.columns.intersection([*METRICS, "mean", "std", "seconds", "rounds"])
     return table.astype(dict.fromkeys(numbers, float))
 
 
-def _used_features(study: Study) -> int:
-    return study.data.features if study.method.keeps_all else study.n_features
+def write_table(path: Path, columns: Sequence[str], rows: Iterable[Row]) -> None:
+    write_csv(path, columns, ([*map(row.get, columns)] for row in rows))
 
 
-def _best_rows(results: Results) -> Iterator[Best]:
+def described(study: Study) -> Row:
+    return {
+        "dataset": study.data.name,
+        "method": study.method.name,
+        "method_status": study.method.status,
+        "ratio": study.ratio,
+        "n_features": study.data.features if study.method.keeps_all else study.n_features,
+        "tuning": study.tuning,
+        "repeats": study.repeats,
+        "grid_size": len(study.points),
+    }
+
+
+def _best_rows(results: Results) -> Iterator[Row]:
     study = results.study
     for tuning in study.tunings:
         for metric in METRICS:
-            choice = results.choose(tuning, metric)
-            found: tuple[Any, Any, str] = (None, None, "")
-            if choice:
+            row = described(study) | {"tuning": tuning, "metric": metric, "params": ""}
+            if choice := results.choose(tuning, metric):
                 points = [study.points[point] for point in choice.points]
                 each_repeat = tuning == "validation" and study.needs_validation
-                found = (choice.mean, choice.std, json.dumps(points if each_repeat else points[0]))
-            sizes = (_used_features(study), study.repeats, len(study.points))
-            state = (bool(choice and choice.complete), study.method.status)
-            names = (study.data.name, study.method.name, study.ratio, tuning, metric)
-            yield Best(*names, *found, *sizes, *state)
+                params = json.dumps(points if each_repeat else points[0])
+                row |= {"mean": choice.mean, "std": choice.std, "params": params}
+            yield row | {"complete": bool(choice and choice.complete)}
 
 
-def trial_rows(results: Results) -> Iterator[tuple]:
+def _trial_rows(results: Results) -> Iterator[Row]:
     study = results.study
-    names = (study.data.name, study.method.name, study.method.status)
-    shared = (*names, study.ratio, _used_features(study), study.tuning)
-    points = [json.dumps(point) for point in study.points]
+    shared, points = described(study), [json.dumps(point) for point in study.points]
+    names = ("params", "repeat", "stage", "seconds", "rounds", "error", *METRICS)
     for point, repeat, stage, seconds, rounds, error, scored, *scores in sorted(
         results.rows, key=lambda row: row[:3]
     ):
         if (scored or error) and (stage != VALIDATION or study.needs_validation):
-            error = None if scored else error
-            yield (*shared, points[point], repeat, stage, *scores, seconds, rounds, error)
+            cells = (points[point], repeat, stage, seconds, rounds, None if scored else error)
+            yield shared | dict(zip(names, (*cells, *scores), strict=True))
 
 
-def write_summaries(store: Store, studies: Sequence[Study], folder: Path) -> list[Best]:
-    """One study is in memory at a time."""
-    best: list[Best] = []
+def write_summaries(store: Store, studies: Sequence[Study], folder: Path) -> list[Row]:
+    """One study is in memory at a time. Returns the rows of best.csv."""
+    best: list[Row] = []
 
-    def every_trial() -> Iterator[tuple]:
+    def every_trial() -> Iterator[Row]:
         for study in studies:
             results = Results(store, study)
             best.extend(_best_rows(results))
-            yield from trial_rows(results)
+            yield from _trial_rows(results)
 
-    write_csv(folder / "trials.csv", TRIAL_COLUMNS, every_trial())
-    write_csv(folder / "best.csv", Best._fields, best)
+    write_table(folder / "trials.csv", _TRIAL_COLUMNS, every_trial())
+    write_table(folder / "best.csv", _BEST_COLUMNS, best)
     return best
 
 
@@ -101,34 +98,47 @@ def read_store(folder: Path) -> Store:
 
 @dataclass(repr=False)
 class SweepResult:
-    """`best` and `trials` hold what best.csv and trials.csv in `folder` do."""
+    """What `sweep` returns, and `write_report` takes.
+
+    Attributes
+    ----------
+    folder : Path
+        Holds the store, best.csv and trials.csv.
+    config : dict
+        Every option, after any experiment and the given keywords were applied.
+    failures : int
+        The number of trials that failed. The same call tries them again.
+    studies : list of Study
+        What was swept: one method's grid on one data set, at one ratio and protocol.
+    imported, exported : int or None
+        The number of trials that `import_from` read, and that `export_to` wrote.
+    """
 
     folder: Path
-    failures: int = 0  # trials that failed; the same call retries them
+    config: dict[str, Any] = field(default_factory=dict)
+    failures: int = 0
     studies: list[Study] = field(default_factory=list)
-    _tallies: list[Tally] = field(default_factory=list)
-    _best: list[Best] = field(default_factory=list)
+    imported: int | None = None
+    exported: int | None = None
+    _plan: list[Row] = field(default_factory=list)
+    _best: list[Row] = field(default_factory=list)
 
     @cached_property
     def best(self) -> "DataFrame":
-        return frame(Best._fields, self._best)
+        """As in best.csv: each study's tuned mean and its setting, for each tuning and metric."""
+        return frame(_BEST_COLUMNS, self._best)
 
     @cached_property
     def trials(self) -> "DataFrame":
+        """As in trials.csv: the scores, or the error, of each setting on each split."""
         with read_store(self.folder) as store:
-            rows = [row for study in self.studies for row in trial_rows(Results(store, study))]
-        return frame(TRIAL_COLUMNS, rows)
+            rows = (row for study in self.studies for row in _trial_rows(Results(store, study)))
+            return frame(_TRIAL_COLUMNS, rows)
 
     @cached_property
     def plan(self) -> "DataFrame":
-        """The trials that were done, and those that were left, when the sweep began."""
-        return frame(("dataset", "method", "ratio", "done", "left"), self._plan_rows())
-
-    def _plan_rows(self) -> list[tuple[str, str, float, int, int]]:
-        return [
-            (study.data.name, study.method.name, study.ratio, count.total - count.left, count.left)
-            for study, count in zip(self.studies, self._tallies, strict=True)
-        ]
+        """For each study, the trials that were done, and those left, when the sweep began."""
+        return frame(("dataset", "method", "ratio", "done", "left"), self._plan)
 
     def __repr__(self) -> str:
         return f"<Sweep in {self.folder}: see its data frames .best, .trials and .plan>"

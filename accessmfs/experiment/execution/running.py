@@ -1,6 +1,5 @@
 """Running a plan into a store."""
 
-import logging
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 
@@ -14,7 +13,6 @@ from accessmfs.experiment.store.trials import Store, TrialKey
 from accessmfs.parallel.executor import DIED
 from accessmfs.progress import progress
 
-logger = logging.getLogger(__name__)
 _KILLED = "its worker died while running it, perhaps for lack of memory"
 
 
@@ -32,7 +30,7 @@ def run_plan(plan: Plan, store: Store, backend: AbstractContextManager[Backend],
                 )
             if outcome.error:
                 failures += 1
-                logger.error("failed: %s: %s", job, outcome.error)
+                note(f"failed: {job}: {outcome.error}")
             for text in sorted(set(outcome.notes) - said):
                 said.add(text)
                 note(text)

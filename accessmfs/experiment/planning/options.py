@@ -10,7 +10,7 @@ from accessmfs.errors import InputError, check_choice, check_count, check_number
 from accessmfs.evaluation.classifiers import CLASSIFIERS, stored_classifier
 from accessmfs.evaluation.folds import SPLITS
 from accessmfs.experiment.planning.request import LISTED, Request
-from accessmfs.experiment.store.records import Protocol
+from accessmfs.experiment.store.records import TUNINGS, Protocol
 from accessmfs.numerics.neighbours.search import SEARCHES
 
 
@@ -20,6 +20,9 @@ def check_ratio(name: str, ratio: Any) -> None:
 
 def protocol_from(config: Mapping[str, Any], data: DataInfo) -> Protocol:
     check_count("repeats", config["repeats"])
+    check_choice("tuning", config["tuning"], TUNINGS)
+    if config["workers"] is not None:
+        check_count("workers", config["workers"])
     check_count("seed", config["seed"], 0)
     check_choice("split", config["split"], SPLITS)
     check_choice("scaling", config["scaling"], SCALINGS)

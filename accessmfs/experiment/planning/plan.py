@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from accessmfs.data.sources import DataInfo, Source
-from accessmfs.errors import InputError, check_choice, check_count, note, unknown
+from accessmfs.errors import InputError, check_choice, note, unknown
 from accessmfs.evaluation.folds import check_split_sizes
 from accessmfs.experiment.planning.counts import count_of, counts_within, too_narrow
 from accessmfs.experiment.planning.options import (
@@ -24,7 +24,7 @@ from accessmfs.experiment.plugins.methods import (
     keyed_for,
     parameter_names,
 )
-from accessmfs.experiment.store.records import TUNINGS, Method, Study
+from accessmfs.experiment.store.records import Method, Study
 
 Plan = dict[Source, list[Study]]
 
@@ -84,12 +84,9 @@ def _check_options(config: Mapping[str, Any]) -> None:
             raise InputError(f"{key} is empty; give at least one.")
     for ratio in config["ratios"] + config["curves"]["ratios"]:
         check_ratio("each ratio", ratio)
-    if config["workers"] is not None:
-        check_count("workers", config["workers"])
     for name in config["rerun"]:
         if name not in config["methods"]:
             raise unknown("method of this sweep, in rerun=,", name, config["methods"])
-    check_choice("tuning", config["tuning"], TUNINGS)
     check_choice("backend", config["backend"], ("local", "dask"))
     if (config["backend"] == "dask") != bool(config["scheduler"]):
         raise InputError("backend=dask and scheduler=tcp://HOST:PORT must be given together.")

@@ -78,7 +78,7 @@ class Request:
         method, grid = method if _is_pair(method) else (method, {})
         own_name = method_name(method)
         name, config = name or own_name, method_config(method, self.config_dir)
-        if name in self.methods:
+        if name in self.methods and (grid or method != name or self.methods[name] != config):
             raise InputError(
                 f'two methods are named {name}. Rename them: methods={{"a": one, "b": other}}.'
             )

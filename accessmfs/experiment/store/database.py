@@ -2,7 +2,7 @@
 
 SQLite's write-ahead log needs memory shared between all who open the file, which a network file
 system does not give, and it keeps recent writes outside the file. So writers use the rollback
-journal. Older stores may still come with a log, and a writer that was killed may leave a journal.
+journal. A store may still come with a log, and a writer that was killed may leave a journal.
 """
 
 import shutil

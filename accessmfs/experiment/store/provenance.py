@@ -1,8 +1,11 @@
 """What a result was computed with."""
 
 import platform
+import shlex
 import subprocess
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from datetime import datetime, timezone
 from importlib import metadata
 from pathlib import Path
@@ -12,10 +15,22 @@ import joblib
 from threadpoolctl import threadpool_info
 
 from accessmfs import __version__
+from accessmfs.data.formats.raw import printable
 from accessmfs.files import CONFIG_DIR
 from accessmfs.numerics.runtime.memory import GIB, machine_memory
 
 _PACKAGES = ("numpy", "scipy", "scikit-learn", "scikit-multilearn", "numba", "hydra-core", "joblib")
+_command_line: ContextVar[str] = ContextVar("command_line")
+
+
+@contextmanager
+def recorded_as(command_line: Sequence[str]) -> Iterator[None]:
+    """Results record this, in place of the Python call that a command makes."""
+    token = _command_line.set(shlex.join(command_line))
+    try:
+        yield
+    finally:
+        _command_line.reset(token)
 
 
 def hardware() -> str:
@@ -42,7 +57,7 @@ def _commit() -> str | None:
 def provenance(command: str) -> dict[str, Any]:
     versions = {"accessmfs": __version__, "python": platform.python_version()}
     return {
-        "command": command,
+        "command": printable(_command_line.get(command)),
         "started": datetime.now(timezone.utc).isoformat(timespec="seconds"),
         "commit": _commit(),
         "hardware": hardware(),

@@ -54,7 +54,7 @@ class Results:
         rows = store.rows(study.context(), study.point_keys, study.n_features)
         if study.method.per_count:
             rows = self._with_uncounted(rows)
-        if study.data.labels == 1:  # version 0.1.0 stored a one-error, which one label cannot have
+        if study.data.labels == 1:  # a store may hold a one-error, which one label cannot have
             rows = [(*row[:7], *_without_one_error(row[7:], None)) for row in rows]
         self.rows = [row for row in rows if row[1] < study.repeats]
         self.stages = {stage: self._stage(stage) for stage in (TEST, VALIDATION)}
@@ -125,7 +125,7 @@ class Results:
         key = TrialKey(study.context(ratio, count), study.point_keys[point], repeat, stage)
         if (found := self.store.trial(key)) or not study.method.per_count:
             return found
-        # Version 0.1.0 kept no count in the key. A trial scored at just one was fitted for it.
+        # A stored key may lack the count. A trial that was scored at just one was fitted for it.
         found = self.store.trial(key._replace(context=canonical(study.uncounted_context(ratio))))
         return found if found and set(found.scores) == {count} else None
 
