@@ -4,11 +4,14 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from accessmfs.numerics.arrays import Array, Matrix, to_csr
+
+if TYPE_CHECKING:
+    from accessmfs.data.table.features.encoder import Encoder
 
 UNLABELLED = -1
 
@@ -18,6 +21,23 @@ class Identifier(NamedTuple):
 
     name: str
     values: list[str]
+
+
+class LeftOut(NamedTuple):
+    """A column that is no feature, but may show that rows belong together or follow each other."""
+
+    kind: str  # "identifier", "record number" or "date"
+    values: Array  # one float a row, and NaN if blank; equal for equal cells
+
+
+class Reading(NamedTuple):
+    """How one column of the file was read."""
+
+    column: str
+    role: str  # "feature", "label", "key", "group", "time" or "left out"
+    type: str
+    missing: int  # cells
+    reason: str
 
 
 @dataclass(eq=False)
@@ -45,6 +65,22 @@ class Dataset:
         or else the first that was left out as an identifier.
     keep_identifier : bool, default=False
         Whether the identifier is written with the data, as `keep=` asks.
+    groups : ndarray of shape (n_rows,), optional
+        An integer for each row. Rows that share one stay on one side of every split.
+    group_column : str, optional
+        The column that `groups` came from.
+    times : ndarray of shape (n_rows,), optional
+        A number for each row, larger for later ones.
+    time_column : str, optional
+        The column that `times` came from, or "rows" for the file's order.
+    left_out : dict of str to LeftOut, optional
+        The `kind` and `values` of each identifier, record number and date that is no feature.
+    readings : list of Reading, optional
+        For each column of the file: its `column`, `role`, `type`, `missing` cells and `reason`.
+    encoder : Encoder, optional
+        Gives new rows the features that these rows were given.
+    test_rows : int, default=0
+        How many of the last rows came from the file in `test=`.
 
     Examples
     --------
@@ -67,6 +103,14 @@ class Dataset:
     feature_columns: list[str] | None = None
     identifier: Identifier | None = None
     keep_identifier: bool = False
+    groups: Array | None = None
+    group_column: str | None = None
+    times: Array | None = None
+    time_column: str | None = None
+    left_out: dict[str, LeftOut] | None = None
+    readings: list[Reading] | None = None
+    encoder: "Encoder | None" = None
+    test_rows: int = 0
 
     @property
     def labelled(self) -> Array:
@@ -93,6 +137,7 @@ class Dataset:
             feature_names=[self.feature_names[index] for index in columns],
             feature_columns=None if origins is None else [origins[index] for index in columns],
             notes=list(self.notes),
+            encoder=self.encoder and self.encoder.with_features(columns),
         )
 
     def __repr__(self) -> str:

@@ -1,7 +1,7 @@
 """`load_dataset`: by name from the catalogue, or from a file."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 
 Names = str | Sequence[str] | None
+Codes = float | str | Sequence[float | str]
 
 
 def load_dataset(
@@ -29,6 +30,9 @@ def load_dataset(
     data_dir: str | os.PathLike | None = None,
     test: "str | os.PathLike | DataFrame | None" = None,
     key: str | None = None,
+    groups: str | None = None,
+    time: str | None = None,
+    missing: Codes | Mapping[str, Codes] | None = None,
     tag_separator: str | None = None,
     empty_tags: Literal["unlabelled", "absent"] | None = None,
     format: str | None = None,
@@ -56,8 +60,8 @@ def load_dataset(
     Parameters
     ----------
     source : str, path or DataFrame
-        A name such as "enron", a file, "-" for standard input, or a DataFrame. A file is CSV,
-        TSV, xlsx, Parquet, ARFF, MATLAB or LIBSVM, and may be compressed.
+        A name such as "enron", a file, "-" for standard input, or a pandas or polars DataFrame. A
+        file is CSV, TSV, xlsx, Parquet, ARFF, MATLAB or LIBSVM, and may be compressed.
     labels : int, str, list of str, path, DataFrame or array, optional
         The label columns: a count (6 for the first six, -6 for the last six), names, a glob or a
         MULAN XML file. Or the labels themselves, in a file, a DataFrame or an array.
@@ -67,7 +71,14 @@ def load_dataset(
     test : str, path or DataFrame, optional
         A second table, whose rows are appended. Columns are matched by name.
     key : str, optional
-        The column that identifies a row, and joins a labels file.
+        The column that identifies a row, and joins a labels file. "none" joins by order.
+    groups : str, optional
+        The column, such as a patient's id, whose rows must stay on one side of every split.
+    time : str, optional
+        The column of dates or numbers that orders the rows, or "rows" for the file's order.
+    missing : number, str, list or dict, optional
+        Codes for a missing value: -999 or [-7, -8, -9] in every column, and "age:999" or
+        {"age": 999} in one.
     tag_separator : str, optional
         What stands between tags: any text, or "space", "comma", "semicolon", "bar" or "none".
     empty_tags : {"unlabelled", "absent"}, optional
@@ -89,7 +100,7 @@ def load_dataset(
     drop : str or list of str, optional
         Columns to leave out, by name or glob.
     keep : str or list of str, optional
-        Columns to keep although they look like identifiers.
+        Columns to keep although they look like identifiers or codes, with spellings kept apart.
     nominal : str or list of str, optional
         Columns to treat as categories.
     x_key, y_key : str or list of str, optional

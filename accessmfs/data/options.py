@@ -4,13 +4,18 @@
 
 import codecs
 import os
+import re
+import shlex
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from numbers import Real
 from typing import Any
 
 from accessmfs.data.formats.registry import FORMAT_NAMES, FORMATS
 from accessmfs.errors import InputError, check_choice, check_count, unknown
 
 EMPTY_TAGS = ("unlabelled", "absent")
+MissingCode = tuple[str | None, str]  # a column or glob, or None for all; and the code
 _SPELLED_OUT = {
     **{"tab": "\t", "\\t": "\t", "space": " ", "semicolon": ";", "comma": ","},
     **{"point": ".", "dot": ".", "bar": "|", "newline": "\n"},
@@ -33,7 +38,18 @@ class ReadOptions:
         "names",
     )
     test: str | os.PathLike | None = _option("a second file, whose rows are appended", "text")
-    key: str | None = _option("the column that identifies a row, and joins a labels file", "text")
+    key: str | None = _option(
+        "the column that identifies a row, and joins a labels file; none joins by order", "text"
+    )
+    groups: str | None = _option(
+        "the column, such as a patient's id, whose rows must stay on one side of a split", "text"
+    )
+    time: str | None = _option(
+        "the column of dates or numbers that orders the rows, or rows for the file's order", "text"
+    )
+    missing: Any = _option(
+        "codes for a missing value: -999 or -7,-8,-9 in every column, age:999 in one", "names"
+    )
     tag_separator: str | None = _option(
         "between tags: any text, or space, comma, semicolon, bar, none", "text"
     )
@@ -46,7 +62,7 @@ class ReadOptions:
     header: bool | None = _option("true or false")
     skip_rows: int | None = _option("lines above the table")
     drop: Any = _option("columns to leave out, by name or glob", "names")
-    keep: Any = _option("columns to keep although they look like identifiers", "names")
+    keep: Any = _option("columns to keep although they look like identifiers or codes", "names")
     nominal: Any = _option("columns to treat as categories", "names")
     x_key: Any = _option("in a MATLAB file, the variable(s) with the features", "names")
     y_key: Any = _option("in a MATLAB file, the variable(s) with the labels", "names")
@@ -64,6 +80,7 @@ class ReadOptions:
         options.decimal = _SPELLED_OUT.get(str(options.decimal), options.decimal)
         if (separator := options.tag_separator) is not None:
             options.tag_separator = _SPELLED_OUT.get(str(separator), str(separator))
+        options.missing = _missing_codes(options.missing)
         options._check()
         return options
 
@@ -78,8 +95,9 @@ class ReadOptions:
             check_choice("empty_tags", self.empty_tags, EMPTY_TAGS)
         if self.tag_separator == "":
             raise InputError("tag_separator is empty. Give a character, space, or none.")
-        if not isinstance(self.key, str | int | None):
-            raise InputError(f"key must be the name of one column, not {self.key!r}.")
+        for name in ("key", "groups", "time"):
+            if not isinstance(value := getattr(self, name), str | int | None):
+                raise InputError(f"{name} must be the name of one column, not {value!r}.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be point or comma, not {self.decimal!r}.")
         if not isinstance(self.header, bool | None):
@@ -93,6 +111,20 @@ class ReadOptions:
                 "".encode(codecs.lookup(str(self.encoding)).name)
             except LookupError:
                 raise InputError(f'unknown encoding "{self.encoding}". Try cp1252.') from None
+
+    def adding(self, option: str, *names: str) -> str:
+        """What to type for drop=, keep= or nominal= to hold these names too."""
+        return option_text(option, [*as_list(getattr(self, option)), *names])
+
+    def adding_missing(self, codes: Iterable[MissingCode]) -> str:
+        """What to type for missing= to hold these codes too."""
+        items, last = [], None
+        for column, code in sorted(
+            dict.fromkeys([*self.missing, *codes]), key=lambda c: bool(c[0])
+        ):
+            items.append(code if column == last else f"{column}:{code}")
+            last = column
+        return option_text("missing", items)
 
     def require_within(self, limit: str, found: float, what: str) -> None:
         if found > (most := getattr(self, limit)):
@@ -114,3 +146,32 @@ def as_list(value: Any) -> list[str]:
     if value is None:
         return []
     return [str(value)] if isinstance(value, str | int) else [str(item) for item in value]
+
+
+def _missing_codes(given: Any) -> list[MissingCode]:
+    """In text, a code is for the column last named before it, or else for every column."""
+    if isinstance(given, Mapping):
+        return [(str(name), code) for name, own in given.items() for _, code in _missing_codes(own)]
+    if isinstance(given, str):
+        given = re.sub(r"^\{(.*)\}$|^\[(.*)\]$", r"\1\2", given).split(",")
+    codes, column = [], None
+    for item in given if isinstance(given, Iterable) else [] if given is None else [given]:
+        name, has_name, code = str(item).rpartition(":")
+        column, code = name.strip() if has_name else column, code.strip(" []")
+        if isinstance(item, bool) or not isinstance(item, str | Real) or not code or column == "":
+            raise InputError(f"missing takes codes, as in -999 or age:999, not {item!r}.")
+        codes.append((column, code))
+    return codes
+
+
+def option_text(option: str, values: Iterable[str]) -> str:
+    """`option=values`, written so that a shell and the commands read it back as it is."""
+    items = list(dict.fromkeys(values))
+    text = ",".join(items)
+    if re.search(r"""[,\[\]{}'"]""", "".join(items)) or re.fullmatch(r"null|(\+|-?0)\d+", text):
+        # A name with both kinds of quote is matched as a glob.
+        quoted = (f"'{i}'" if "'" not in i else '"' + i.replace('"', "?") + '"' for i in items)
+        text = f"[{','.join(quoted)}]"
+    if shlex.quote(text) != text and not re.search(r'["$`\\!]', text):
+        return f'{option}="{text}"'  # Windows knows no single quotes
+    return f"{option}={shlex.quote(text)}"

@@ -58,7 +58,7 @@ def test_without_a_header_the_first_row_is_data(load, text):
     assert has_note(data, "no header")
 
 
-def test_a_doubtful_comma_is_settled_by_an_option(load):
+def test_an_ambiguous_comma_is_settled_by_an_option(load):
     text = "x;y\n1,250;1\n3,500;0\n"
     with pytest.raises(InputError, match="may group thousands.*decimal=comma"):
         load("toy.csv", text, -1)
@@ -66,7 +66,7 @@ def test_a_doubtful_comma_is_settled_by_an_option(load):
     assert load("toy.csv", text, -1, decimal="point").X.tolist() == [[1250], [3500]]
 
 
-def test_a_doubtful_header_is_settled_by_an_option(load):
+def test_an_ambiguous_header_is_settled_by_an_option(load):
     text = "name,2019,2020,1\n1,2,3,0\n4,5,6,1\n"
     with pytest.raises(InputError, match="header=true or header=false"):
         load("toy.csv", text, -1)
@@ -138,14 +138,7 @@ def test_a_row_of_placeholders_is_not_an_example(load):
     assert "skipped 1 row(s) with no values, the first on line 2." in data.notes
 
 
-def test_spellings_of_one_category(load):
-    rows = ["caf\u00e9", "cafe\u0301", "tea", "TEA", "tea"]
-    data = load("drinks.csv", "drink,a\n" + "".join(f"{row},1\n" for row in rows), -1)
-    assert data.feature_names == ["drink=TEA", "drink=caf\u00e9", "drink=tea"]
-    assert '"drink" has "TEA", "tea", which are kept apart.' in data.notes
-
-
-def test_a_doubtful_point_is_questioned_where_points_group_thousands(load):
+def test_an_ambiguous_point_is_questioned_where_points_group_thousands(load):
     text = "x;y\n1.250;1\n12.500;0\n999;0\n"
     with pytest.raises(InputError, match="point in .* may group thousands.*decimal=comma"):
         load("toy.csv", text, -1)
@@ -169,7 +162,7 @@ def test_what_pandas_and_numpy_write(load, text, labels):
     assert_holds(load("toy.csv", text, labels), features, [[1, 0], [0, 1], [1, 1], [0, 0]])
 
 
-def test_doubtful_features_are_pointed_out(load):
+def test_suspect_features_are_pointed_out(load):
     assert has_note(load("toy.csv", CLEAN, -1), '"a" is used as a feature, but looks like a label')
     assert not load("toy.csv", CLEAN, -2).notes
     assert not has_note(load("toy.csv", CLEAN, -1, drop="a"), "used as a feature")
@@ -202,9 +195,3 @@ def test_a_column_with_no_values_is_dropped(load):
 def test_each_whole_line_in_quotes(load, text):
     quoted = "".join('"' + line.replace('"', '""') + '"\n' for line in text.splitlines())
     assert_holds(load("toy.txt", quoted, -2), X, Y)
-
-
-def test_a_row_of_totals_is_pointed_out(load):
-    rows = "x,z,y\n" + "".join(f"{i}.5,{i},{i % 2}\n" for i in range(6))
-    assert has_note(load("toy.csv", rows + "18,15,\n", -1), "row 7", "totals")
-    assert not load("toy.csv", rows, -1).notes

@@ -119,7 +119,7 @@ def test_several_class_columns(load):
     [
         (sheet("y", *["yes", "no"] * 10, "yse"), "y", 'row 21 .* is "yse".*nominal='),
         (sheet("y", *"01" * 10, "2"), -1, "row 21 .* is 2.*nominal="),
-        (sheet("kind y", ["cat", 1], ["dog", 0]), -2, "given by name"),
+        (sheet("kind y", ["cat", 1], ["dog", 0]), -2, "Give nominal=kind for one label a class"),
         (sheet("y", "0.25", "1.5", "2.5"), "y", "not binary"),
         (sheet("y", *(f"r{i}" for i in range(30))), "y", "too many for classes"),
     ],

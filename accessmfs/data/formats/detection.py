@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import PurePosixPath
 from typing import Any
 
-from accessmfs.data.formats.raw import RawFile, is_frame, read_raw
+from accessmfs.data.formats.raw import RawFile, as_pandas, is_frame, read_raw
 from accessmfs.data.formats.raw_table import Table
 from accessmfs.data.formats.registry import FORMATS, SUFFIXES
 from accessmfs.data.options import ReadOptions
@@ -25,10 +25,10 @@ _UNREADABLE = {
 def open_source(source: Any, role: str, options: ReadOptions) -> list[RawFile]:
     if is_frame(source):
         name = "the DataFrame" if role == "data" else f"the {role} DataFrame"
-        return [RawFile(name, b"", role=role, frame=source)]
+        return [RawFile(name, b"", role=role, frame=as_pandas(source))]
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"the {role} must be a path or a pandas DataFrame, not {type(source).__name__}."
+            f"the {role} table must be a path or a DataFrame, not {type(source).__name__}."
         )
     first, *others = read_raw(source, options)
     return [replace(first, role=role), *(replace(raw, role="test") for raw in others)]

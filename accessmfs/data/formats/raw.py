@@ -36,13 +36,37 @@ class RawFile:
     name: str  # without the suffix of its packing
     content: bytes
     label_files: list["RawFile"] = field(default_factory=list)  # XML packed with it
-    role: str = "data"  # or "test" or "labels", after the option that named it
+    role: str = "data"  # or "test" or "labels", after the option that named it; or "new" rows
     frame: Any = None  # a pandas DataFrame, in place of content
+    decimal: str | None = None  # the mark to assume where the cells leave it open
+
+
+def _is_from(library: str, source: Any, *classes: str) -> bool:
+    module = sys.modules.get(library)  # whoever has a DataFrame has imported it
+    return module is not None and isinstance(source, tuple(getattr(module, c) for c in classes))
 
 
 def is_frame(source: Any) -> bool:
-    pandas = sys.modules.get("pandas")  # whoever has a DataFrame has imported it
-    return pandas is not None and isinstance(source, pandas.DataFrame)
+    """Of pandas or polars."""
+    return _is_from("pandas", source, "DataFrame") or (
+        _is_from("polars", source, "DataFrame", "LazyFrame")
+    )
+
+
+def as_pandas(source: Any) -> Any:
+    """A polars frame or series as pandas', without needing pyarrow. Anything else is unchanged."""
+    if not _is_from("polars", source, "DataFrame", "LazyFrame", "Series"):
+        return source
+    import pandas as pd
+
+    if is_frame(source):
+        return pd.DataFrame({column.name: as_pandas(column) for column in source.lazy().collect()})
+    if source.dtype.is_float() or (source.dtype.is_integer() and not source.null_count()):
+        return pd.Series(source.to_numpy(), name=source.name)
+    is_category = str(source.dtype).startswith(("Categorical", "Enum"))
+    return pd.Series(
+        source.to_list(), dtype="category" if is_category else object, name=source.name
+    )
 
 
 def is_standard_input(source: Any) -> bool:

@@ -7,34 +7,29 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS
 from accessmfs.data.options import ReadOptions, as_list
+from accessmfs.data.outliers.gaps import whole_column
 from accessmfs.errors import InputError, closest
 from accessmfs.numerics.arrays import Array, Matrix
 
 _TRUE = "1 +1 1.0 yes y true t ja wahr oui vrai si sí verdadero"
 _FALSE = "0 0.0 no n false f nein falsch non faux falso"
 TRUTH = dict.fromkeys(_TRUE.split(), 1.0) | dict.fromkeys(_FALSE.split(), 0.0) | {"-1": -1.0}
+_MEANINGS = dict.fromkeys(MISSING_NUMBERS, np.nan) | TRUTH
 MARKS = ("x", "\u00d7", "\u0445", "✓", "✔", "✔\ufe0f", "☑", "✅", "√", "*", "•", "●", "+")
 
 
 def listing(names: Sequence[str]) -> str:
     more = f" and {len(names) - 8:,} more" if len(names) > 8 else ""
     return ", ".join(f'"{name}"' for name in names[:8]) + more
-
-
-def near_duplicates(levels: Sequence[str]) -> list[str]:
-    """Categories that differ only in case, width or a final full stop: probably slips."""
-    spellings: dict[str, list[str]] = {}
-    for level in levels:
-        plain = unicodedata.normalize("NFKC", level).casefold().rstrip(".")
-        spellings.setdefault(plain, []).append(level)
-    return [level for group in spellings.values() if len(group) > 1 for level in group]
 
 
 def number_text(value: float) -> str:
@@ -44,7 +39,10 @@ def number_text(value: float) -> str:
 def cell_text(cell: Any) -> str:
     """A typed cell as a CSV file would hold it."""
     if cell is None or isinstance(cell, str):
-        return cell or ""
+        return cell.replace("\r\n", "\n").replace("\r", "\n") if cell else ""
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(cell.seconds + cell.microseconds / 1e6, 60)
+        return f"{cell.days} days {minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     if isinstance(cell, float | np.floating):
         return "" if cell != cell else number_text(float(cell))
     if isinstance(cell, bytes):
@@ -75,12 +73,20 @@ class Table:
     has_header: bool = True  # if not, the names only count the columns
     hierarchies: dict[int, list[str]] = field(default_factory=dict)  # as Clus declares them
     blank_rows: Sequence[int] = ()  # for each row that was skipped, the number kept before it
+    blanked: dict[int, Array] = field(default_factory=dict)  # masks of the cells in missing=
+    is_declared: bool = False  # the file states each column's type and categories
+    is_matrix: bool = False  # bare numbers, under names that we made up
+    decimal: str = "."
+    # For Dataset.readings, from whichever step knows: what a column holds, and what became of it.
+    types: dict[int, str] = field(default_factory=dict)
+    reasons: dict[int, str] = field(default_factory=dict)
     written: Callable[[int], list[str] | None] = field(default=lambda index: None)
 
     def cells(self, index: int) -> list[str]:
         """A column as the file spells it. Formats with no empty cells have ? for a gap."""
         if (cells := self.written(index)) is not None:
-            return cells
+            gaps = self.blanked.get(index)
+            return cells if gaps is None else np.where(gaps, "?", np.array(cells, object)).tolist()
         levels = self.levels.get(index)
         return [
             "?" if value != value else levels[int(value)] if levels else number_text(value)
@@ -88,11 +94,31 @@ class Table:
         ]
 
     def column(self, index: int) -> Array:
+        return whole_column(self.values, index)
+
+    def coded(self, index: int) -> tuple[list[str], Array]:
+        """Any column as its distinct values, and each row's position among them or -1."""
+        column = self.column(index)
+        codes, known = np.full(len(column), -1), ~np.isnan(column)
+        if index in self.levels:
+            codes[known] = column[known]
+            return self.levels[index], codes
+        if index in self.free_text:
+            texts, codes[known] = np.unique(
+                np.array(self.cells(index), object)[known], return_inverse=True
+            )
+            return texts.tolist(), codes
+        numbers, codes[known] = np.unique(column[known], return_inverse=True)
+        return [number_text(n) if n.is_integer() else f"{n:.15g}" for n in numbers.tolist()], codes
+
+    def missing_counts(self) -> Array:
+        """Of each column."""
         if not sparse.issparse(self.values):
-            return self.values[:, index]
-        span, column = slice(*self.values.indptr[index : index + 2]), np.zeros(self.values.shape[0])
-        column[self.values.indices[span]] = self.values.data[span]
-        return column
+            return np.count_nonzero(np.isnan(self.values), axis=0)
+        columns = np.searchsorted(
+            self.values.indptr, np.flatnonzero(np.isnan(self.values.data)), "right"
+        )
+        return np.bincount(columns - 1, minlength=len(self.names))
 
     def where(self, row: int) -> str:
         starts = [(0, self.source), *self.parts]
@@ -111,7 +137,7 @@ class Table:
         column = self.column(index)
         if index not in self.levels:
             return column
-        meanings = [TRUTH.get(level.strip().casefold(), np.inf) for level in self.levels[index]]
+        meanings = [_MEANINGS.get(level.strip().casefold(), np.inf) for level in self.levels[index]]
         return np.array([*meanings, np.nan])[np.nan_to_num(column, nan=-1).astype(int)]
 
     def is_binary(self, index: int) -> bool:
@@ -160,12 +186,20 @@ class Table:
         return found
 
     def own_options(self, options: ReadOptions, others: Sequence["Table"]) -> ReadOptions:
-        """Without the names in drop= and nominal= that are only the other tables'."""
+        """Without the columns in drop=, keep=, nominal= and missing= that only the others have."""
+
+        def is_own(name: str | None) -> bool:
+            return name is None or self.has(name) or not any(other.has(name) for other in others)
 
         def own(given: Any) -> list[str]:
-            return [n for n in as_list(given) if self.has(n) or not any(t.has(n) for t in others)]
+            lists = ([name] if self.has(name) else name.split(",") for name in as_list(given))
+            return [name for names in lists for name in names if is_own(name)]
 
-        return replace(options, drop=own(options.drop), nominal=own(options.nominal))
+        if not others:
+            return options
+        missing = [(name, code) for name, code in options.missing if is_own(name)]
+        drop, keep, nominal = map(own, (options.drop, options.keep, options.nominal))
+        return replace(options, drop=drop, keep=keep, nominal=nominal, missing=missing)
 
     def listing(self, columns: Iterable[int]) -> str:
         return listing([self.names[index] for index in sorted(columns)])

@@ -60,20 +60,34 @@ def _inlier_range(values: Array) -> tuple[float, float] | None:
     return (inliers[0], inliers[-1]) if np.count_nonzero(inliers) >= _FEWEST_VALUES else None
 
 
+def whole_column(X: Matrix, column: int) -> Array:
+    """Of a dense or CSC matrix."""
+    if not sparse.issparse(X):
+        return X[:, column]
+    span, cells = slice(*X.indptr[column : column + 2]), np.zeros(X.shape[0])
+    cells[X.indices[span]] = X.data[span]
+    return cells
+
+
+def is_mean(cells: Array) -> Array:
+    """The cells that hold their column's mean, as filled gaps do, and are not the user's values."""
+    return np.abs(cells - cells.mean()) <= 1e-12 * np.abs(cells).max()
+
+
 def find_outliers(X: Matrix) -> Iterator[Outlier]:
     """Values, such as 999 for "unknown", that would squeeze the rest of a column to nothing."""
     if X.shape[0] < _FEWEST_ROWS:
         return
     X = X.tocsc() if sparse.issparse(X) else X
     with np.errstate(over="ignore", invalid="ignore"):
-        ranges = {
-            column: _inlier_range(values)
-            for column in _suspects(X).tolist()
-            if len(values := column_values(X, column)) >= _FEWEST_ROWS
-        }
-    for column, inliers in ranges.items():
+        suspects = _suspects(X).tolist()
+    for column in suspects:
+        with np.errstate(over="ignore", invalid="ignore"):
+            cells = whole_column(X, column)
+            own = ~is_mean(cells)
+            values = column_values(cells[own, None], 0)
+            inliers = _inlier_range(values) if len(values) >= _FEWEST_ROWS else None
         if inliers:
-            cells = X[:, [column]].toarray().ravel() if sparse.issparse(X) else X[:, column]
-            beyond = np.abs(cells - np.clip(cells, *inliers))
+            beyond = np.abs(cells - np.clip(cells, *inliers)) * own
             row = int(beyond.argmax())
             yield Outlier(column, row, cells[row], int(np.count_nonzero(beyond)), *inliers)

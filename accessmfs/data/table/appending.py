@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from accessmfs.data.formats.raw_table import Table, listing
+from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS
+from accessmfs.data.formats.raw_table import TRUTH, Table, listing
 from accessmfs.data.options import ReadOptions
-from accessmfs.data.table.roles import is_identifier
+from accessmfs.data.table.roles.identifiers import why_left_out
 from accessmfs.errors import InputError, closest
 from accessmfs.numerics.arrays import to_dense
 
@@ -25,11 +26,17 @@ def appended(
 def _dispensable(table: Table, names: list[str], options: ReadOptions) -> set[str]:
     """Those of the names that would not be features."""
     dropped = table.find_present(options.drop)
+    needed = table.find_present([str(name) for name in (options.groups, options.time) if name])
     places = {name: index for index, name in enumerate(table.names)}
-    return {name for name in names if places[name] in dropped or is_identifier(table, places[name])}
+    return {
+        name
+        for name in names
+        if places[name] not in needed
+        and (places[name] in dropped or why_left_out(table, places[name]))
+    }
 
 
-def _respelled(names: list[str], known: list[str]) -> list[str]:
+def respelled(names: list[str], known: list[str]) -> list[str]:
     """Names that differ from a known one only in case become that one."""
     theirs, ours = set(names), set(known)
     spare = {name.casefold(): name for name in known if name not in theirs}
@@ -49,7 +56,7 @@ def _matched(
             if len(names) == len(second.names) and not second.has_header:
                 second = replace(second, names=names)
                 notes.append(f"{second.source} has no header, so its columns are taken in order.")
-    second = replace(second, names=_respelled(second.names, first.names))
+    second = replace(second, names=respelled(second.names, first.names))
     places = {name: index for index, name in enumerate(second.names)}
     absent = [name for name in first.names if name not in places and name not in label_names]
     extra = sorted(places.keys() - set(first.names), key=places.__getitem__)
@@ -96,6 +103,7 @@ def _rearranged(table: Table, names: list[str], origins: list[int | None]) -> Ta
         free_text=set(moved(dict.fromkeys(table.free_text))),
         faults=moved(table.faults),
         errors=moved(table.errors),
+        types=moved(table.types),
         lines=table.lines,
         blank_rows=table.blank_rows,
         written=lambda new: ["?"] * n if (old := origins[new]) is None else table.written(old),
@@ -110,6 +118,7 @@ def _append_rows(first: Table, second: Table) -> Table:
     both.blank_rows = [*first.blank_rows, *(n + row for row in second.blank_rows)]
     both.free_text = first.free_text | second.free_text
     both.faults, both.errors = second.faults | first.faults, second.errors | first.errors
+    both.types = second.types | first.types
     for index in first.levels.keys() | second.levels.keys():
         if first.levels.get(index) != second.levels.get(index):
             _share_levels(first, second, index, both.faults)
@@ -124,24 +133,27 @@ def _append_rows(first: Table, second: Table) -> Table:
     return both
 
 
+def _fits_numbers(level: str) -> bool:
+    """As the codes 01067 and 10115 do, or yes and 1."""
+    return level.isdecimal() or level.casefold() in TRUTH or level.casefold() in MISSING_NUMBERS
+
+
 def _share_levels(first: Table, second: Table, index: int, faults: dict[int, str]) -> None:
     if index not in second.levels and np.isnan(second.column(index)).all():
         return
     positions: dict[str, int] = {}
     for table, other in ((first, second), (second, first)):
+        levels, codes = table.coded(index)
+        if (
+            levels
+            and index not in table.levels
+            and not all(map(_fits_numbers, other.levels[index]))
+        ):
+            name = table.names[index]
+            faults[index] = (
+                f'column "{name}" has numbers in {table.source} and text in {other.source}.'
+            )
         table.values = to_dense(table.values)
-        column = table.values[:, index]
-        known = ~np.isnan(column)
-        if index in table.levels:
-            levels, codes = table.levels[index], column[known].astype(int)
-        else:
-            numbers, codes = np.unique(column[known], return_inverse=True)
-            levels = [f"{number:g}" for number in numbers]
-            if levels:
-                name = table.names[index]
-                faults[index] = (
-                    f'column "{name}" has numbers in {table.source} and text in {other.source}.'
-                )
         shared = [positions.setdefault(level, len(positions)) for level in levels]
-        column[known] = np.array(shared, float)[codes]
+        table.values[:, index] = np.array([*shared, np.nan])[codes]
     first.levels[index] = second.levels[index] = list(positions)

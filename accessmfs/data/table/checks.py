@@ -1,17 +1,17 @@
 """Notes on data that was read as it stands, but may not be what its owner meant."""
 
-from itertools import pairwise
-
 import numpy as np
 from scipy import sparse
 
 from accessmfs.data.dataset import UNLABELLED
-from accessmfs.data.formats.raw_table import Table, listing
+from accessmfs.data.formats.raw_table import Table, listing, number_text
+from accessmfs.data.options import MissingCode, ReadOptions
 from accessmfs.data.outliers.gaps import find_outliers
-from accessmfs.data.table.encoding import Features
+from accessmfs.data.table.features.fitting import Features
+from accessmfs.data.table.suspected_codes import find_missing_codes
 from accessmfs.numerics.arrays import Array
 
-_OUTLIER_NOTES = 5
+_NAMED_COLUMNS = 5  # that get a note each
 
 
 def note_label_gaps(Y: Array, names: list[str], notes: list[str]) -> None:
@@ -33,50 +33,61 @@ def note_label_gaps(Y: Array, names: list[str], notes: list[str]) -> None:
 
 
 def note_forgotten_labels(
-    table: Table, columns: list[int], Y: Array, features: list[str], notes: list[str]
+    table: Table, columns: list[int], Y: Array, features: list[int], notes: list[str]
 ) -> None:
     """A 0/1 neighbour that is missing in just the unlabelled rows would top any ranking."""
     unlabelled = (Y == UNLABELLED).all(axis=1)
     for index in (columns[0] - 1, columns[-1] + 1) if unlabelled.any() else ():
-        if not (0 <= index < len(table.names) and table.names[index] in features):
+        if index not in features or not table.is_binary(index):
             continue
-        if table.is_binary(index) and np.array_equal(np.isnan(table.column(index)), unlabelled):
+        if np.array_equal(np.isnan(table.truth_values(index)), unlabelled):
             notes.append(
                 f'"{table.names[index]}" is used as a feature, but looks like a label: it is '
                 "binary, and missing in just the unlabelled rows. Check labels=."
             )
 
 
-def note_totals(table: Table, features: Features, notes: list[str]) -> None:
-    """A sheet often ends in a row of sums."""
-    if sparse.issparse(table.values):
-        return
-    numeric = [index for index in features.origins if index not in table.levels]
-    starts = [0, *(start for start, _ in table.parts), len(table.values)]
-    for start, stop in pairwise(starts):
-        above, last = table.values[start : stop - 1], table.values[stop - 1, numeric]
-        with np.errstate(over="ignore", invalid="ignore"):
-            sums = np.sum(above, axis=0, where=~np.isnan(above))[numeric]
-        is_sum = (last != 0) & np.isclose(last, sums, rtol=1e-4, atol=0)
+def _range(low: float, high: float) -> str:
+    return f"its other values are {low:g} to {high:g}"
+
+
+def note_extreme_values(
+    table: Table, features: Features, options: ReadOptions, notes: list[str]
+) -> None:
+    """Missing-value codes and outliers, among the user's own numbers."""
+    X, numeric, names = features.X, features.numeric, features.encoder.columns
+    X = X.tocsc() if sparse.issparse(X) else X
+    suspects = find_missing_codes(X, numeric)
+    if suspects:
+        # One option for them all, since a second missing= would replace the first.
+        codes = sorted({code for suspect in suspects for code in suspect.codes}, key=abs)
+        cells = np.isin(X.data if sparse.issparse(X) else X, codes).sum()
+        given: list[MissingCode] = [(None, number_text(code)) for code in codes]
         if (
-            len(above) > 4
-            and 2 * is_sum.sum() > np.count_nonzero(~np.isnan(last))
-            and (np.count_nonzero(above[:, np.array(numeric)[is_sum][0]]) > 2)
-        ):
-            notes.append(
-                f"{table.where(stop - 1)} holds the sums of the rows above it, and is read as an "
-                "example. If it is a row of totals, delete it."
-            )
-
-
-def note_outliers(table: Table, features: Features, notes: list[str]) -> None:
-    found = list(find_outliers(features.X))
-    for column, row, value, cells, low, high in found[:_OUTLIER_NOTES]:
-        more = f" ({cells - 1} more lie as far out)" if cells > 1 else ""
+            cells > sum(suspect.cells for suspect in suspects) or -1 in codes
+        ):  # real values elsewhere
+            given = [(names[s.column], number_text(code)) for s in suspects for code in s.codes]
+        advice = options.adding_missing(given)
+    for column, own, count, low, high in suspects[:_NAMED_COLUMNS]:
+        found = " or ".join(map(number_text, own))
+        table.reasons[int(features.origins[column])] = f"{found} may be a code for missing"
         notes.append(
-            f'{table.where(row)}: "{features.names[column]}" is {value:g}{more}, '
-            f"and its other values are {low:g} to {high:g}. That can sink it in a "
-            "ranking: correct the cell, empty it, or give scaling=robust."
+            f'"{names[column]}" is {found} in {count} rows, and {_range(low, high)}. That is read '
+            f"as a number: give {advice} if it means missing."
         )
-    if rest := [features.names[outlier.column] for outlier in found[_OUTLIER_NOTES:]]:
+    if rest := [names[suspect.column] for suspect in suspects[_NAMED_COLUMNS:]]:
+        notes.append(f"these also have such codes, which that option covers: {listing(rest)}.")
+
+    numeric[[suspect.column for suspect in suspects]] = False
+    outliers = [outlier for outlier in find_outliers(X) if numeric[outlier.column]]
+    for column, row, value, count, low, high in outliers[:_NAMED_COLUMNS]:
+        more = f" ({count - 1} more lie as far out)" if count > 1 else ""
+        alike = [names[other.column] for other in outliers if other.value == value]
+        as_code = options.adding_missing((name, number_text(float(value))) for name in alike)
+        notes.append(
+            f'{table.where(row)}: "{names[column]}" is {value:g}{more}, and {_range(low, high)}. '
+            f"That can sink it in a ranking: correct the cell, give {as_code} if it means "
+            "missing, or give scaling=robust."
+        )
+    if rest := [names[outlier.column] for outlier in outliers[_NAMED_COLUMNS:]]:
         notes.append(f"these also have values far from the rest: {listing(rest)}.")

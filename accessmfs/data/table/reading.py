@@ -10,21 +10,24 @@ from accessmfs.data.dataset import Dataset
 from accessmfs.data.formats.detection import open_source, read_tables
 from accessmfs.data.formats.raw import (
     RawFile,
+    as_pandas,
     is_frame,
     is_standard_input,
     printable,
     read_raw,
     stems,
 )
-from accessmfs.data.formats.raw_table import unique_names
+from accessmfs.data.formats.raw_table import Table, unique_names
 from accessmfs.data.options import ReadOptions
 from accessmfs.data.table import checks
 from accessmfs.data.table.appending import appended
-from accessmfs.data.table.encoding import feature_matrix
+from accessmfs.data.table.features.fitting import fit_features
 from accessmfs.data.table.labels.choice import choose_labels, how_chosen
 from accessmfs.data.table.labels.label_file import join_labels, names_a_label_file
 from accessmfs.data.table.labels.matrix import label_matrix
-from accessmfs.data.table.roles import assign_roles
+from accessmfs.data.table.missing_codes import blank_missing_codes
+from accessmfs.data.table.roles.assignment import assign_roles, named_columns
+from accessmfs.data.table.roles.identifiers import ID_NAME
 from accessmfs.errors import InputError
 
 
@@ -60,8 +63,11 @@ def _xml_files(source: Any, raw: RawFile, options: ReadOptions) -> Iterator[RawF
 
 def _aligned_by_index(source: Any, options: ReadOptions) -> tuple[Any, ReadOptions]:
     """Two DataFrames whose indexes differ are joined on them, unless they share a better key."""
-    labels = options.labels
+    has_index = hasattr(options.labels, "iloc") and hasattr(source, "iloc")
+    source, labels = as_pandas(source), as_pandas(options.labels)
     if is_frame(source) and getattr(labels, "shape", ())[:1] == source.shape[:1]:
+        if hasattr(labels, "iloc") and not has_index:  # a polars frame has only its order
+            labels = labels.set_axis(source.index)
         index = None if hasattr(labels, "iloc") else source.index
         is_names = labels.ndim == 1 and index is not None and set(labels) <= set(source.columns)
         labels = labels if is_names else type(source)(labels, index)  # a Series or an array
@@ -71,8 +77,22 @@ def _aligned_by_index(source: Any, options: ReadOptions) -> tuple[Any, ReadOptio
     return source, replace(options, labels=labels)
 
 
-def read_file(source: Any, **given: Any) -> Dataset:
-    """`source` is a path, "-" for standard input, or a pandas DataFrame."""
+def _blank_codes(table: Table, labels: list[int], options: ReadOptions, notes: list[str]) -> None:
+    """A code for every column is not about the row whose identifier happens to be 999."""
+    if options.missing:
+        spared = {*named_columns(table, options).values(), *table.free_text}
+        spared |= {index for index, name in enumerate(table.names) if ID_NAME.fullmatch(name)}
+        columns = [index for index in range(len(table.names)) if index not in spared]
+        blank_missing_codes(table, columns, labels, options, notes)
+        if not any("a code from missing=" in note for note in notes):
+            notes.append("no cell holds a code from missing=.")
+
+
+def read_file(source: Any, *, missing_indicators: bool = False, **given: Any) -> Dataset:
+    """`source` is a path, "-" for standard input, or a DataFrame.
+
+    `missing_indicators` adds the feature "COLUMN is missing" where enough cells are.
+    """
     source, options = _aligned_by_index(source, ReadOptions.checked(given))
     if sum(map(is_standard_input, (source, options.test, options.labels))) > 1:
         raise InputError('standard input ("-") can stand for only one file.')
@@ -96,20 +116,27 @@ def read_file(source: Any, **given: Any) -> Dataset:
     table = appended(tables, labels, options, notes)
     options = table.own_options(options, tables[1:])
 
+    if by_order := options.key == "none" and not table.has("none"):
+        options = replace(options, key=None)
+
     if is_apart:
-        Y, label_names, options, labels = join_labels(table, options, notes)
+        Y, label_names, options, repeated = join_labels(table, by_order, options, notes)
+        _blank_codes(table, repeated, options, notes)
+        known_roles = dict.fromkeys(repeated, "left out")
+        table.reasons |= dict.fromkeys(repeated, "is a label in the labels file")
     else:
+        _blank_codes(table, labels, options, notes)
         chosen = how_chosen(table, labels, options)
         Y, label_names = label_matrix(table, labels, chosen, options, notes)
+        known_roles = dict.fromkeys(labels, "label")
     checks.note_label_gaps(Y, label_names, notes)
 
-    roles = assign_roles(table, labels, options, notes)
-    features = feature_matrix(table, roles.features, options, notes)
-    if not is_apart:
-        checks.note_forgotten_labels(table, labels, Y, features.names, notes)
-    checks.note_totals(table, features, notes)
+    roles = assign_roles(table, known_roles, options, notes)
+    features = fit_features(table, roles, missing_indicators, options, notes)
+    if labels:
+        checks.note_forgotten_labels(table, labels, Y, roles.features, notes)
     table.values = None  # frees it
-    checks.note_outliers(table, features, notes)
+    checks.note_extreme_values(table, features, options, notes)
     return Dataset(
         features.X,
         Y,
@@ -117,7 +144,15 @@ def read_file(source: Any, **given: Any) -> Dataset:
         label_names,
         "stdin" if is_standard_input(source) else name,
         list(dict.fromkeys(notes)),
-        [table.names[index] for index in features.origins],
+        list(features.encoder.columns),
         roles.identifier,
-        roles.is_kept,
+        roles.keep_identifier,
+        roles.groups,
+        roles.group_column,
+        roles.times,
+        roles.time_column,
+        roles.left_out,
+        roles.readings(table),
+        features.encoder,
+        len(Y) - table.parts[-1][0] if table.parts else 0,
     )

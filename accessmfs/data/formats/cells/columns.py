@@ -1,5 +1,6 @@
 """The rules for a column of cells, which CSV, workbooks, Parquet and DataFrames share."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from numbers import Real
@@ -8,13 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from accessmfs.data.formats.cells.dates import DATE, durations
 from accessmfs.data.formats.cells.numbers import (
-    DATE,
     MISSING,
     MISSING_NUMBERS,
     currency_of,
+    is_zero_padded,
     parse_number,
 )
+from accessmfs.data.formats.cells.totals import rows_of_totals
 from accessmfs.data.formats.raw_table import (
     TRUTH,
     Table,
@@ -25,6 +28,9 @@ from accessmfs.data.formats.raw_table import (
 )
 from accessmfs.data.options import ReadOptions
 from accessmfs.files import original_text
+from accessmfs.numerics.arrays import Array
+
+_CALENDAR = re.compile(r"(?i)(.*[-_ .])?(month|day|hour|minute|second|week|year|mm|dd|hh|yy)s?")
 
 
 def fill_table(
@@ -32,7 +38,6 @@ def fill_table(
     header: Sequence[str] | None,
     frame: Any,
     written: Callable[[int], list[str]],
-    decimal: str,
     options: ReadOptions,
     notes: list[str],
     categories: Collection[int] = (),
@@ -42,19 +47,38 @@ def fill_table(
     # A separator at the end of each line leaves a column with no name and no values.
     kept = [index for index, name in enumerate(given) if name or frame[index].notna().any()]
     table.names = unique_names([given[index] or f"column_{index + 1}" for index in kept], notes)
-    table.values, table.has_header = np.empty((len(frame), len(kept)), order="F"), bool(header)
-    table.written = lambda place: [original_text(cell.strip()) for cell in written(kept[place])]
-    if header and kept and not given[kept[0]] and _could_name_rows(frame[kept[0]]):
+    table.has_header = bool(header)
+    nominal = table.find_present(options.nominal) | {
+        p for p, i in enumerate(kept) if i in categories
+    }
+    columns = [frame[index] for index in kept]
+    _read_columns(table, columns, len(frame), nominal, options)
+    if totals := rows_of_totals(table):
+        which = "row holds totals, and is" if totals == 1 else f"{totals} rows hold totals, and are"
+        notes.append(f"the last {which} left out.")
+        table.lines = table.lines[:-totals]
+        columns = [column.iloc[:-totals] for column in columns]
+        _read_columns(table, columns, len(frame) - totals, nominal, options)
+    n = len(table.values)
+    table.written = lambda place: [original_text(cell.strip()) for cell in written(kept[place])[:n]]
+    if header and kept and not given[kept[0]] and _could_name_rows(columns[0]):
         table.free_text.add(0)
-    nominal = table.find_present(options.nominal)
-    for place, index in enumerate(kept):
-        if frame[index].dtype.kind in "fiub" and index not in categories:
-            table.values[:, place] = frame[index].to_numpy(np.float64, na_value=np.nan)
-        else:
-            codes, cells = pd.factorize(frame[index])
-            is_nominal = place in nominal or index in categories
-            table.values[:, place] = _interpret(table, place, codes, cells, decimal, is_nominal)
     return kept
+
+
+def _read_columns(
+    table: Table, columns: list[Any], rows: int, nominal: set[int], options: ReadOptions
+) -> None:
+    table.values = np.empty((rows, len(columns)), order="F")
+    for place, column in enumerate(columns):
+        if column.dtype.kind in "fiu":
+            is_plain = isinstance(column.dtype, np.dtype)
+            table.values[:, place] = (
+                column.values if is_plain else column.to_numpy(float, na_value=np.nan)
+            )
+        else:
+            codes, cells = pd.factorize(column)
+            read_column(table, place, codes, cells.tolist(), place in nominal, options)
 
 
 def _could_name_rows(column: Any) -> bool:
@@ -62,40 +86,78 @@ def _could_name_rows(column: Any) -> bool:
     return column.is_unique or (column.dtype.kind in "iu" and column.nunique() > 2)
 
 
-def _interpret(
-    table: Table, place: int, codes: Any, cells: Any, decimal: str, is_nominal: bool
-) -> Any:
-    """The values of a column that is not plainly numbers. `codes` index its distinct `cells`."""
+def _are_codes(name: str, texts: list[str], counts: Array) -> bool:
+    """Whether leading zeros show that these are codes, as 01067 is and the month 01 is not."""
+    padded = np.array([is_zero_padded(text) for text in texts], bool)
+    if not padded.any():
+        return False
+    digits = [text for text in texts if text.isdecimal()]
+    widths, highest = set(map(len, digits)), max(map(float, digits))
+    if highest <= 1 or (
+        max(widths) == 2 and (_CALENDAR.fullmatch(name) or highest in (12, 23, 31))
+    ):
+        return False
+    if any(parse_number(text, ".") or parse_number(text, ",") for text in set(texts) - set(digits)):
+        return False  # such as 00.5 or -07
+    return len(widths) == 1 or counts[padded].sum() >= 0.05 * counts.sum()
+
+
+def read_column(
+    table: Table, place: int, codes: Array, cells: list[Any], is_nominal: bool, options: ReadOptions
+) -> None:
+    """Make numbers or levels of a column. `codes` are positions among its distinct `cells`."""
     name = table.names[place]
-    texts = [unicodedata.normalize("NFC", cell_text(cell).strip()) for cell in cells]
-    numbers = [
-        float(cell) if isinstance(cell, Real) else parse_number(text, decimal)
-        for cell, text in zip(cells, texts, strict=True)
-    ]
-    absent = [text.casefold() in MISSING_NUMBERS for text in texts]
-    truths = [TRUTH.get(text.casefold()) for text in texts]
-    for meanings in () if is_nominal else (numbers, truths):
-        if all(gone or meaning is not None for gone, meaning in zip(absent, meanings, strict=True)):
+    for found in (table.levels, table.faults, table.types):
+        found.pop(place, None)
+    table.free_text.discard(place)
+    texts = [unicodedata.normalize("NFC", cell_text(c).strip().replace("\n", " ")) for c in cells]
+    counts = np.bincount(codes[codes >= 0], minlength=len(texts))
+    absent = np.array([text.casefold() in MISSING_NUMBERS for text in texts], bool)
+    present = [text for text, gone in zip(texts, absent, strict=True) if not gone]
+    if not is_nominal and _are_codes(name, texts, counts):
+        is_nominal = place not in table.find_present(options.keep)
+        table.types |= {place: "code"} if is_nominal else {}
+
+    if not is_nominal:
+        numbers = np.array(
+            [_number(*pair, table.decimal) for pair in zip(cells, texts, strict=True)]
+        )
+        if present and (seconds := durations(present)):
+            numbers[~absent], table.types[place] = seconds, "duration"
+        if not (words := np.isnan(numbers) & ~absent).any():
             if len(currencies := sorted(filter(None, set(map(currency_of, texts))))) > 1:
                 table.faults[place] = (
                     f'{table.source}: column "{name}" mixes the currencies {listing(currencies)}. '
-                    f'Convert them to one, or use drop="{name}".'
+                    f"Convert them to one, or give {options.adding('drop', name)} to leave it out."
                 )
-            return np.array([*meanings, None], float)[codes]
-
-    counts = np.bincount(codes[codes >= 0], minlength=len(texts))
-    numeric = np.array([number is not None for number in numbers], bool)
-    words = ~numeric & ~np.array(absent, bool)
-    bands = numeric & np.array([text.endswith("-") for text in texts], bool)  # "65-" by "18-64"
-    if not is_nominal and counts[numeric & ~bands].sum() >= counts[words | bands].sum():
-        row = int(np.argmax(np.append(words, False)[codes]))
-        table.faults[place] = (
-            f'{table.where(row)}: column "{name}" has the text "{texts[codes[row]]}" among '
-            f'numbers. Correct it, or use drop="{name}" or nominal="{name}".'
-        )
-    levels = sorted(set(texts) - set(MISSING))
-    if all(DATE.fullmatch(level) or level.casefold() in MISSING_NUMBERS for level in levels):
+            table.values[:, place] = np.append(numbers, np.nan)[codes]
+            return
+        bands = ~absent & np.array([text.endswith("-") for text in texts], bool)  # "65-" by "18-64"
+        is_yes_no = all(text.casefold() in TRUTH for text in present)
+        if not is_yes_no and counts[~(words | absent | bands)].sum() >= counts[words | bands].sum():
+            row = int(np.argmax(np.append(words, False)[codes]))
+            table.faults[place] = _word_among_numbers(
+                table.where(row), name, texts[codes[row]], options
+            )
+    if present and all(map(DATE.fullmatch, present)):
         table.free_text.add(place)
-    table.levels[place] = levels
+        table.types[place] = "date"
+    table.levels[place] = levels = sorted(set(texts) - set(MISSING))
     positions = {level: position for position, level in enumerate(levels)}
-    return np.array([*map(positions.get, texts), None], float)[codes]
+    table.values[:, place] = np.array([*map(positions.get, texts), None], float)[codes]
+
+
+def _number(cell: Any, text: str, decimal: str) -> float:
+    if not isinstance(cell, str | bool) and isinstance(cell, Real):
+        return float(cell)
+    return np.nan if (number := parse_number(text, decimal)) is None else number
+
+
+def _word_among_numbers(where: str, name: str, word: str, options: ReadOptions) -> str:
+    can_be_code = not re.search(r"[:\[\]]", word)
+    as_code = f"{options.adding_missing([(name, word)])} if it means missing, " * can_be_code
+    return (
+        f'{where}: column "{name}" has the text "{word}" among numbers. Correct it; or give '
+        f"{as_code}{options.adding('nominal', name)} for categories, or "
+        f"{options.adding('drop', name)} to leave the column out."
+    )

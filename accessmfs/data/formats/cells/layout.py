@@ -72,18 +72,18 @@ def without_line_quotes(text: str, notes: list[str]) -> str:
 
 
 def find_layout(
-    text: str, source: str, options: ReadOptions, notes: list[str], *, of_labels: bool = False
+    text: str, source: str, role: str, options: ReadOptions, notes: list[str]
 ) -> Layout:
-    """A file `of_labels` may have one column, with any separator between its tags."""
+    """A file of labels may have one column, with any separator between its tags."""
     start, delimiter = 1 + (options.skip_rows or 0), options.delimiter
     delimiter = delimiter or ("\t" if options.format == "tsv" else None)
     if hint := _EXCEL_HINT.match(text):
         start, delimiter = max(start, 2), delimiter or hint[1]
     delimiter = delimiter or _guess_delimiter(text, start)
-    if of_labels and _is_ragged(text, delimiter, start):
+    if role == "labels" and _is_ragged(text, delimiter, start):
         delimiter = WHOLE_LINES
     sample = list(islice(rows_of(text, delimiter, start, source), SAMPLE_ROWS))
-    if sample and _usual_width(sample) < 2 and not of_labels:
+    if sample and _usual_width(sample) < 2 and role in ("data", "test"):
         raise InputError(f"{source} seems to have one column. Name its separator with delimiter=.")
     return layout_of(sample, delimiter, source, options, notes)
 
@@ -140,17 +140,22 @@ def _usual_width(sample: list[Row]) -> int:
 
 
 def _guess_delimiter(text: str, start: int) -> str:
-    def evenness(delimiter: str) -> float:
+    def fits(delimiter: str) -> list[bool]:
+        """Whether each row has the usual number of cells, if that is more than one."""
         sample: list[Row] = []
         with suppress(InputError):  # it is reported if this delimiter wins
             sample.extend(islice(rows_of(text, delimiter, start, ""), SAMPLE_ROWS))
-        if not sample or (width := _usual_width(sample)) < 2:
-            return 0
-        share = sum(len(cells) == width for _, cells in sample) / len(sample)
-        return share * (0.7 if delimiter == "," else 1)
+        width = _usual_width(sample) if sample else 0
+        return [len(cells) == width for _, cells in sample] if width > 1 else []
 
-    best = max(_DELIMITERS, key=evenness)
-    return best if evenness(best) else " " if evenness(" ") else ","
+    if not (found := {d: rows for d in _DELIMITERS if (rows := fits(d))}):
+        return " " if fits(" ") else ","
+    best = max(found, key=lambda d: sum(found[d]) / len(found[d]) * (0.7 if d == "," else 1))
+    if commas := found.get(","):
+        header = commas.index(True)
+        if all(commas[header:]) and header < found[best].index(True):
+            return ","  # it splits the header too; the other is inside a cell, as in 1;0;1
+    return best
 
 
 def _kind(cell: str) -> str:

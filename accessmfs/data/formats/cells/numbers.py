@@ -7,8 +7,11 @@ from accessmfs.errors import InputError
 MISSING = ("", "?")
 # These mean "missing" among numbers, but may be real values in a column of words.
 MISSING_NUMBERS = (*MISSING, "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", ".", "<na>")
-DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([T ].*)?|\d{1,2}:\d\d(:\d\d)?")
 _DECORATION = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys("$€£¥₹₩₽₺₪₫฿"))
+# Full-width characters, and Arabic, Persian and Devanagari digits. NFKC would make 10² into 102.
+_AS_ASCII = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0xFFE5: ord("¥")}
+_AS_ASCII |= {zero + digit: 48 + digit for zero in (0x660, 0x6F0, 0x966) for digit in range(10)}
+_NAME = re.compile(r"[A-Za-z]+[-_]?[0-9]")
 _CODES = (
     "EUR|USD|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|RUB|UAH|TRY|"
     "BRL|MXN|ARS|CLP|COP|ZAR|NGN|KES|EGP|AED|SAR|ILS|KRW|HKD|SGD|TWD|THB|IDR|MYR|PHP|VND|PKR|BDT|"
@@ -34,6 +37,14 @@ _AS_PYTHON = {
 }
 
 
+def plain_digits(cell: str) -> str:
+    return cell if cell.isascii() else cell.translate(_AS_ASCII)
+
+
+def is_zero_padded(cell: str) -> bool:
+    return len(cell) > 1 and cell.isdecimal() and int(cell[0]) == 0
+
+
 def currency_of(cell: str) -> str | None:
     found = _CURRENCY.search(cell)
     return found[0].strip().upper() if found else None
@@ -41,7 +52,9 @@ def currency_of(cell: str) -> str | None:
 
 def parse_number(cell: str, decimal: str) -> float | None:
     """Also reads digit groups, currencies, percentages, and (1.5) or 1.5- for -1.5. Else None."""
-    text = _CURRENCY.sub("", cell.strip(), count=1).translate(_DECORATION)
+    if _NAME.match(cell):  # a quick way out for a column of identifiers
+        return None
+    text = _CURRENCY.sub("", plain_digits(cell).strip(), count=1).translate(_DECORATION)
     text, scale = text.strip().removeprefix("'"), 1
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1].strip()
@@ -84,7 +97,12 @@ class DecimalMark:
                 if re.match(r'"[-+]?[01][.,]0+"', cell)
             }
 
-    def decide(self, source: str, delimiter: str, notes: list[str]) -> str:
+    def could_learn_from(self, line: str) -> bool:
+        return any(mark not in self._proofs and mark in line for mark in ".,")
+
+    def decide(self, source: str, delimiter: str, usual: str | None, notes: list[str]) -> str:
+        if usual and self._ambiguous and not self._proofs:
+            return usual
         settle = "Say which is meant with decimal=comma or decimal=point."
         if len(self._proofs) == 2:
             found = " and ".join(self._proofs.values())

@@ -7,6 +7,7 @@ import pandas as pd
 
 from accessmfs.data.formats.cells.columns import fill_table
 from accessmfs.data.formats.cells.numbers import MISSING, DecimalMark
+from accessmfs.data.formats.raw import RawFile
 from accessmfs.data.formats.raw_table import Table, cell_text
 from accessmfs.data.options import ReadOptions
 
@@ -16,12 +17,12 @@ def _plain_cell(cell: Any) -> Any:
         return float(cell)
     if isinstance(cell, str) and cell in MISSING:
         return cell or None
-    return cell if isinstance(cell, int | float) else cell_text(cell)
+    return cell if isinstance(cell, int | float) and not isinstance(cell, bool) else cell_text(cell)
 
 
 def _plain_column(column: Any) -> Any:
     """Numbers, or objects that are each a number, text or None."""
-    if column.dtype.kind in "fiub" and not isinstance(column.dtype, pd.CategoricalDtype):
+    if column.dtype.kind in "fiu" and not isinstance(column.dtype, pd.CategoricalDtype):
         return column.reset_index(drop=True)
     pairs = zip(column.tolist(), column.isna().tolist(), strict=True)
     return pd.Series([None if gone else _plain_cell(cell) for cell, gone in pairs], dtype=object)
@@ -29,6 +30,7 @@ def _plain_column(column: Any) -> Any:
 
 def typed_table(
     table: Table,
+    raw: RawFile,
     header: list[str] | None,
     columns: list[Any],
     options: ReadOptions,
@@ -43,14 +45,12 @@ def typed_table(
         if name != tags:  # among tags, 1,4 is no number
             texts = [cell for cell in frame[index].unique() if isinstance(cell, str)]
             mark.observe(texts, f'column "{name}"')
-    decimal = options.decimal or mark.decide(table.source, ",", notes)
-    if decimal == ",":
+    table.decimal = options.decimal or mark.decide(table.source, ",", raw.decimal, notes)
+    if table.decimal == ",":
         notes.append("in text cells, commas are read as decimal marks.")
 
     def written(index: int) -> list[str]:
         pairs = zip(frame[index].tolist(), frame[index].isna().tolist(), strict=True)
         return ["" if gone else cell_text(cell) for cell, gone in pairs]
 
-    kept = fill_table(table, header, frame, written, decimal, options, notes, categories)
-    table.free_text |= {place for place, i in enumerate(kept) if columns[i].dtype.kind in "mM"}
-    return kept
+    return fill_table(table, header, frame, written, options, notes, categories)

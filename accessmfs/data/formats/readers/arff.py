@@ -136,5 +136,6 @@ def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
         relation=header.relation,
         label_columns=sorted(header.hierarchies) or None,
         hierarchies=header.hierarchies,
+        is_declared=True,
         written=texts.get,
     )

@@ -5,6 +5,7 @@ import io
 from array import array
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from accessmfs.data.formats.cells.columns import fill_table
@@ -30,8 +31,7 @@ class _Body:
         self._width = width
         self._with_line_breaks: dict[int, list[str]] = {}
 
-    def add(self, cells: list[str], number: int) -> None:
-        line = WHOLE_LINES.join(cells)
+    def add(self, cells: list[str], line: str, number: int) -> None:
         if "\n" in line:
             self._with_line_breaks[len(self.lines)] = cells
         self.stream.write(line.replace("\n", " ").encode(errors="replace") + b"\n")
@@ -50,11 +50,26 @@ class _Body:
         return cells
 
 
+def _zero_padded_columns(content: bytes, width: int) -> set[int]:
+    """Those with a cell such as 01067, which pandas would turn into 1067."""
+    columns, start = set(), 0
+    while start < len(content):
+        stop = content.find(b"\n", start + 2**18) + 1 or len(content)
+        block = np.frombuffer(b"\n" + content[start:stop], np.uint8)
+        starts = (block == ord(WHOLE_LINES)) | (block == ord("\n"))
+        padded = starts[:-2] & (block[1:-1] == ord("0")) & (block[2:] - ord("0") < 10)
+        if padded.any():
+            cells = np.flatnonzero(padded[starts[:-2]])
+            columns.update(np.unique(cells % width).tolist())
+        start = stop
+    return columns
+
+
 def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     text = decode(raw, options.encoding, notes).replace(WHOLE_LINES, " ")
-    if raw.role != "labels":
+    if raw.role in ("data", "test"):
         text = without_line_quotes(text, notes)
-    layout = find_layout(text, raw.name, options, notes, of_labels=raw.role == "labels")
+    layout = find_layout(text, raw.name, raw.role, options, notes)
     options.require_shape(raw.name, 0, layout.width)
     body, decimal = _clean_body(text, layout, raw, options, notes)
     del text
@@ -63,21 +78,23 @@ def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     rounds_badly = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     exact: dict[str, Any] = {"float_precision": "round_trip"} if rounds_badly else {}
     content = body.stream.getvalue()
+    as_text = dict.fromkeys(_zero_padded_columns(content, layout.width), str)
     frame = pd.read_csv(
         io.BytesIO(content),
         sep=WHOLE_LINES,
         header=None,
         quoting=csv.QUOTE_NONE,
         decimal=decimal,
-        dtype=str if decimal == "," and b"." in content else None,  # pandas takes 1.234 as it is
+        # With decimal commas, pandas would still take 1.234 as it is.
+        dtype=str if decimal == "," and b"." in content else as_text or None,
         na_values=list(MISSING),
         keep_default_na=False,
         skip_blank_lines=False,
         low_memory=False,
         **exact,
     )
-    table = Table(raw.name, [], None, lines=body.lines, blank_rows=body.blank_rows)
-    fill_table(table, layout.names, frame, body.column, decimal, options, notes)
+    table = Table(raw.name, [], None, lines=body.lines, blank_rows=body.blank_rows, decimal=decimal)
+    fill_table(table, layout.names, frame, body.column, options, notes)
     return table
 
 
@@ -118,13 +135,14 @@ def _clean_body(
                     f"{layout.delimiter!r}, and found {len(cells)}."
                 )
             cells = (cells + [""] * len(missing))[: layout.width]
-        if options.decimal is None:
+        line = WHOLE_LINES.join(cells)
+        if options.decimal is None and mark.could_learn_from(line):
             others = cells.copy() if tags else cells
             for index in tags:
                 others[index] = ""
             mark.observe(others, f"line {number}")
             mark_in_tags.observe([cells[index] for index in tags], f"line {number}")
-        body.add(cells, number)
+        body.add(cells, line, number)
     if placeholders:
         notes.append(
             f"skipped {len(placeholders)} row(s) with no values, the first on line "
@@ -134,4 +152,4 @@ def _clean_body(
         raise InputError(f"{source} has no rows.")
     options.require_shape(source, len(body.lines), layout.width)
     mark.adopt(mark_in_tags)
-    return body, options.decimal or mark.decide(source, layout.delimiter, notes)
+    return body, options.decimal or mark.decide(source, layout.delimiter, raw.decimal, notes)

@@ -30,7 +30,7 @@ def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
         header.insert(0, index_name or "index")
         columns.insert(0, pd.Series(list(map(_joined, frame.index)), dtype=object))
     table = Table(raw.name, [], None)
-    typed_table(table, header, columns, options, notes)
+    typed_table(table, raw, header, columns, options, notes)
     if has_row_names and columns[0].nunique() > min(2, len(frame) - 1):
         table.free_text.add(0)
     return table

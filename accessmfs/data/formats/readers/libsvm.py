@@ -51,7 +51,7 @@ class _Rows:
 
     def __init__(self, source: str) -> None:
         self.lines, self.unlabelled, self.declared = array("q"), array("q"), (0, 0)
-        self.table = Table(source, [], None, lines=self.lines)
+        self.table = Table(source, [], None, lines=self.lines, is_matrix=True)
 
     def of(self, raw: RawFile, options: ReadOptions, notes: list[str]) -> Iterator[str]:
         first, promised = len(self.lines), None

@@ -158,4 +158,5 @@ def _table(
         sides = [np.vstack(list(map(to_dense, side))) for side in (features, labels) if side]
         values = np.hstack(sides).astype(np.float64)
     names = [*(f"x{i + 1}" for i in range(d)), *(f"y{i + 1}" for i in range(c))]
-    return Table(source, names, values, label_columns=list(range(d, d + c)) if labels else None)
+    label_columns = list(range(d, d + c)) or None
+    return Table(source, names, values, label_columns=label_columns, is_matrix=True)

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+import zlib
 from itertools import islice
 from typing import Any
 
@@ -13,37 +14,50 @@ from openpyxl.utils import get_column_letter, range_boundaries
 
 from accessmfs.data.formats.cells.layout import SAMPLE_ROWS, Row, layout_of
 from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS, parse_number
+from accessmfs.data.formats.cells.totals import UNSAVED
 from accessmfs.data.formats.cells.typed import typed_table
 from accessmfs.data.formats.raw import ZIP_MARK, RawFile
 from accessmfs.data.formats.raw_table import Table, cell_text, listing
+from accessmfs.data.formats.readers.workbook_parts import simplified
 from accessmfs.data.options import ReadOptions
 from accessmfs.errors import InputError, unknown
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
-_UNSAVED = (
-    "a formula with no saved value. Open the workbook in a spreadsheet program, and save it again"
+_HIDDEN = re.compile(rb"""<(?:\w+:)?row\s[^>]*hidden=["'](?:1|true)""")
+_NO_VALUE = (
+    "a formula with no saved value. Open the workbook in a spreadsheet program, recalculate it "
+    "(LibreOffice keeps the zeros until you press Ctrl+Shift+F9), and save it again"
 )
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    SyntaxError,
+    KeyError,
+)  # XML's are SyntaxErrors
 Place = tuple[int, int]  # row and column, from 0
 
 
 class _Sheet:
     """A sheet's cells, as a rectangle."""
 
-    def __init__(self, raw: RawFile, options: ReadOptions, notes: list[str]) -> None:
-        self._raw, self._options = raw, options
+    def __init__(
+        self, raw: RawFile, parts: io.BytesIO, options: ReadOptions, notes: list[str]
+    ) -> None:
+        self._raw, self._parts, self._options = raw, parts, options
         self.problems: dict[Place, str] = {}
         sheet = _choose_sheet(self._open(data_only=True), raw, options, notes)
         with sheet._get_source() as stream:  # a read-only sheet does not list its merged cells
             xml = stream.read()
         formulas = self._formulas(sheet.title) if _FORMULA.search(xml) else set()
         self.merged: list[Any] = [range_boundaries(ref.decode()) for ref in _MERGED.findall(xml)]
+        self.hidden_rows = len(_HIDDEN.findall(xml)) if b"hidden=" in xml else 0
         del xml
         self.rows = self._read(sheet, formulas)
 
     def _open(self, *, data_only: bool) -> Any:
-        stream = io.BytesIO(self._raw.content)
-        return load_workbook(stream, read_only=True, data_only=data_only, keep_links=False)
+        return load_workbook(self._parts, read_only=True, data_only=data_only, keep_links=False)
 
     def _formulas(self, title: str) -> set[Place]:
         rows = _rows(self._open(data_only=False)[title], self._raw.name, self._options)
@@ -62,16 +76,21 @@ class _Sheet:
                 if cell.data_type == "e" and cell.value != "#N/A":
                     self.problems[row, column] = f"the error {cell.value}. Correct or clear it"
                 elif cell.value is None and cell.data_type == "n" and (row, column) in formulas:
-                    self.problems[row, column], values[column] = _UNSAVED, "="
+                    self.problems[row, column], values[column] = _NO_VALUE, UNSAVED
+                elif type(cell.value) is int and cell.has_style:
+                    values[column] = _as_shown(cell.value, cell.number_format)
             while values and not cell_text(values[-1]).strip():
                 values.pop()
             rows.append(values)
         width = max(map(len, rows), default=0)
         for values in rows:
             values += [None] * (width - len(values))
-        saved = {place: rows[place[0]][place[1]] for place in formulas if place[1] < width}
-        if set(saved.values()) == {0} and self._awaits_calculation():
-            self.problems |= dict.fromkeys(saved, _UNSAVED)
+        if formulas and self._awaits_calculation():
+            saved = {(r, c): rows[r][c] for r, c in formulas if c < width}
+            computed = {c for (_, c), value in saved.items() if value != 0 or value is False}
+            for row, column in saved:
+                if column not in computed:
+                    self.problems[row, column], rows[row][column] = _NO_VALUE, UNSAVED
         return rows
 
     def _awaits_calculation(self) -> bool:
@@ -93,6 +112,12 @@ class _Sheet:
                     row[left - 1 : stop] = [rows[0][left - 1]] * (stop - left + 1)
 
 
+def _as_shown(value: int, number_format: str) -> int | str:
+    """The format 00000 shows a code's leading zeros, as a CSV file saved from it would."""
+    is_padded = not number_format.strip("0") and len(str(value)) < len(number_format)
+    return str(value).zfill(len(number_format)) if is_padded else value
+
+
 def _rows(sheet: Any, source: str, options: ReadOptions) -> Any:
     sheet.reset_dimensions()  # the declared ones are often wrong
     width = 1
@@ -103,7 +128,8 @@ def _rows(sheet: Any, source: str, options: ReadOptions) -> Any:
 
 
 def _choose_sheet(book: Any, raw: RawFile, options: ReadOptions, notes: list[str]) -> Any:
-    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    if not (sheets := {sheet.title: sheet for sheet in book.worksheets}):
+        raise InputError(f"{raw.name} has no sheet of cells. Save the table as .xlsx or CSV.")
     if options.sheet is not None:
         asked = str(options.sheet)
         names = {str(number): title for number, title in enumerate(sheets, start=1)}
@@ -141,15 +167,18 @@ def _open_sheet(raw: RawFile, options: ReadOptions, notes: list[str]) -> _Sheet:
             size = sum(member.file_size for member in archive.infolist())
             if not any(name.endswith("workbook.xml") for name in archive.namelist()):
                 raise InputError(f"{raw.name} is not an .xlsx workbook. Save it as .xlsx or CSV.")
-        options.require_within("max_bytes", size, f"{raw.name} unpacks to {size:,} bytes")
+            options.require_within("max_bytes", size, f"{raw.name} unpacks to {size:,} bytes")
+            parts = simplified(archive)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            return _Sheet(raw, options, notes)
+            return _Sheet(raw, parts, options, notes)
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # openpyxl raises almost anything on a damaged file
+    except Exception as error:  # openpyxl raises almost anything on what it does not expect
         cause = " ".join(str(error.__cause__ or error).split())
-        raise InputError(f"{raw.name} is damaged, or is not a workbook: {cause}.") from error
+        if isinstance(error, _DAMAGE):
+            raise InputError(f"{raw.name} is damaged, or is not a workbook: {cause}.") from error
+        raise InputError(f"{raw.name} cannot be read: {cause}. Save the sheet as CSV.") from error
 
 
 def _first_rows(sheet: _Sheet, options: ReadOptions, notes: list[str]) -> list[Row]:
@@ -172,6 +201,8 @@ def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     sheet.spread_merged(across_from=layout.first_line)
     if any(bottom >= layout.first_line for *_, bottom in sheet.merged):
         notes.append("merged cells each have the value that they show together.")
+    if sheet.hidden_rows:
+        notes.append(f"{sheet.hidden_rows} hidden or filtered row(s) are read like the others.")
 
     header_row = layout.first_line - 1
     while layout.names and not any(cell_text(cell).strip() for cell in sheet.rows[header_row - 1]):
@@ -188,10 +219,10 @@ def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     body = zip(*(sheet.rows[number - 1] for number in lines), strict=True)
     columns = [pd.Series(cells, dtype=object).infer_objects() for cells in body]
     table = Table(raw.name, [], None, lines=lines, blank_rows=blank_rows)
-    kept = typed_table(table, layout.names, columns, options, notes)
+    kept = typed_table(table, raw, layout.names, columns, options, notes)
     places = {index: place for place, index in enumerate(kept)}
     for (row, column), problem in sorted(sheet.problems.items()):
-        if column in places and row >= header_row - bool(layout.names):
+        if column in places and header_row - bool(layout.names) <= row < table.lines[-1]:
             cell, name = f"{get_column_letter(column + 1)}{row + 1}", table.names[places[column]]
             message = f'{raw.name}, cell {cell}: column "{name}" has {problem}.'
             table.errors.setdefault(places[column], message)

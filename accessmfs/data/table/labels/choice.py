@@ -101,8 +101,10 @@ def _meka_labels(table: Table, count: int, rest_of_relation: str) -> list[int]:
         f"{abs(count)} look more like labels. Settle it with labels={-count} or labels={count}."
     )
     lead = evidence(other) - evidence(named)
-    if not all(map(table.is_binary, named)) and lead >= 0:
-        raise InputError(warning)
+    if not all(map(table.is_binary, named)):
+        if lead > 0 or (lead == 0 and not all(index in table.levels for index in named)):
+            raise InputError(warning)
+        return named  # targets with several classes each, for which there is other advice
     if lead > 0 or (lead == 0 and "Reorder" in rest_of_relation):
         note(warning)
     return named

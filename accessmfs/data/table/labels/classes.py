@@ -1,20 +1,22 @@
 """One column that holds many labels: tags, classes, or the nodes of a hierarchy."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
 from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS
-from accessmfs.data.formats.raw_table import Table, listing, near_duplicates, number_text
+from accessmfs.data.formats.raw_table import Table, listing, number_text
 from accessmfs.data.options import ReadOptions
 from accessmfs.data.table.labels.hierarchy import hierarchy_nodes
-from accessmfs.data.table.labels.tags import is_list, split_tags
-from accessmfs.data.table.roles import MANY_LEVELS
+from accessmfs.data.table.labels.packed import packed_labels
+from accessmfs.data.table.roles.identifiers import MANY_LEVELS
+from accessmfs.data.table.spellings import note_spellings, usual_spellings
+from accessmfs.data.table.tags import is_list, split_tags
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
-_BITS = {"0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1}
 Tags = dict[str, list[str]]  # of each distinct cell whose labels are known
 
 
@@ -26,21 +28,6 @@ def note_empty_rows(count: int, what: str, options: ReadOptions, notes: list[str
             f"{count} row(s) with {what} are read as unlabelled; if they have no label, "
             "give empty_tags=absent."
         )
-
-
-def _vectors(tags: Tags) -> Tags | None:
-    """Cells such as [0, 1, 1] or 011 have a place for each label, and do not list tags."""
-    rows = list(tags.values())
-    if all(len(own) == 1 and re.fullmatch("[01]{2,}", own[0]) for own in rows):
-        rows = [list(own[0]) for own in rows]
-    if len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
-        return None
-    if not all(item.casefold() in _BITS for own in rows for item in own):
-        return None
-    return {
-        cell: [str(place) for place, item in enumerate(own, start=1) if _BITS[item.casefold()]]
-        for cell, own in zip(tags, rows, strict=True)
-    } | {"": [str(place + 1) for place in range(len(rows[0]))]}
 
 
 def _in_order(names: set[str]) -> list[str]:
@@ -63,25 +50,23 @@ def _tags(
     if not (known := [cell for cell in cells if cell and cell not in gaps]):
         return [], {}
     tags, how = split_tags(known, options.tag_separator)
-    if vectors := _vectors(tags):
-        places = vectors.pop("")
-        notes.append(f'"{name}" holds {len(places)} labels as a row of 0 and 1.')
-        named = {cell: [f"{name}_{place}" for place in own] for cell, own in vectors.items()}
-        return [f"{name}_{place}" for place in places], named
     if not how and all(re.fullmatch(r"-?[0-9]+(\.0*)?", cell) for cell in tags):
         tags = {cell: [number_text(float(cell)) if "." in cell else cell] for cell in tags}
+    if index not in table.find_present(options.keep):
+        usual = usual_spellings(Counter(tag for cell in known for tag in tags[cell]))
+        tags = {cell: [usual[tag] for tag in own] for cell, own in tags.items()}
+        note_spellings(name, usual, options, notes)
     names = _in_order({tag for own in tags.values() for tag in own})
     if not how and not forced and len(names) > max(MANY_LEVELS, len(known) / 2):
         raise InputError(
             f'{table.source}: "{name}" has {len(names)} different values in {len(known)} rows, '
             f"which is too many for classes. Give tag_separator= if it holds tags, or "
-            f'nominal="{name}".'
+            f"{options.adding('nominal', name)} if it holds classes."
         )
     kind = f"tags, {how}" if how else "classes, one in each row"
     advice = " (tag_separator= overrides that)" if how or " " in "".join(names) else ""
     notes.append(f'"{name}" holds {len(names)} {kind}{advice}: {listing(names)}.')
-    if alike := near_duplicates(names):
-        notes.append(f'"{name}" has {listing(alike)}, which are kept apart.')
+    table.types[index] = "tags" if how else "classes"
     if lists := sum(tags[cell] == [] for cell in known):
         if options.empty_tags == "unlabelled":
             return names, {cell: own for cell, own in tags.items() if own}
@@ -99,6 +84,9 @@ def spread_column(
     cells = table.cells(index)
     if index in table.hierarchies:
         names, tags = hierarchy_nodes(table, index)
+        table.types[index] = "hierarchy"
+    elif packed := packed_labels(table, index, cells, options, notes):
+        return packed
     else:
         names, tags = _tags(table, index, cells, options, notes)
     note_empty_rows(cells.count(""), f'an empty "{table.names[index]}"', options, notes)

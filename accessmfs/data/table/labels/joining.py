@@ -8,7 +8,7 @@ import numpy as np
 from accessmfs.data.formats.cells.numbers import MISSING
 from accessmfs.data.formats.raw_table import Table
 from accessmfs.data.options import ReadOptions
-from accessmfs.data.table.roles import ID_NAME, ROW_NAMES, is_identifier
+from accessmfs.data.table.roles.identifiers import ID_NAME, ROW_NAMES, is_identifier
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
@@ -31,7 +31,9 @@ def data_keys(data: Table, options: ReadOptions) -> list[int]:
     if options.key is not None:
         return data.find(str(options.key), "key= names", glob=False)
     found = [index for index in range(len(data.names)) if is_identifier(data, index)]
-    return found if 0 in found or not could_be_key(data, 0) else [*found, 0]
+    found += [0] if 0 not in found and could_be_key(data, 0) else []
+    dropped = data.find_present(options.drop)
+    return [index for index in found if index not in dropped]
 
 
 def find_key(
@@ -40,7 +42,8 @@ def find_key(
     """Its column in each table: by name, or else by the values of the labels' first column."""
     if len(labels.names) < 2:
         return None
-    theirs = {name.casefold(): index for index, name in enumerate(labels.names)}
+    dropped = labels.find_present(options.drop) if options.key is None else set()
+    theirs = {name.casefold(): i for i, name in enumerate(labels.names) if i not in dropped}
     ours = candidates if options.key is not None else range(len(data.names))
     shared = [(i, theirs[name]) for i in ours if (name := data.names[i].casefold()) in theirs]
     shared = [
@@ -58,7 +61,9 @@ def find_key(
 
     if shared:
         return min(shared, key=preference)
-    if could_be_key(labels, 0) or (options.key is not None and not labels.has_header):
+    if (0 not in dropped and could_be_key(labels, 0)) or (
+        options.key is not None and not labels.has_header
+    ):
         keys = set(key_texts(labels, 0))
         overlaps = {index: len(keys.intersection(own)) for index, own in candidates.items()}
         best = max(overlaps, key=overlaps.__getitem__, default=0)
@@ -78,14 +83,16 @@ def rows_by_key(data: Table, labels: Table, key: tuple[int, int]) -> Array:
             if count > 1 and text not in MISSING:
                 raise InputError(
                     f'{table.where(keys.index(text, keys.index(text) + 1))}: the key "{text}" '
-                    f'is repeated in "{table.names[index]}". Each row needs its own.'
+                    f'is repeated in "{table.names[index]}". Each row needs its own; '
+                    "key=none joins by order."
                 )
     known = set(ours) - set(MISSING)
     if strangers := [row for row, text in enumerate(theirs) if text not in known]:
         more = f", nor are {len(strangers) - 1} more" if strangers[1:] else ""
         raise InputError(
             f'{labels.where(strangers[0])}: the key "{theirs[strangers[0]]}" is not in the column '
-            f'"{data.names[key[0]]}" of {data.source}{more}. Keys are compared as text.'
+            f'"{data.names[key[0]]}" of {data.source}{more}. Keys are compared as text; '
+            "key=none joins by order."
         )
     rows = {text: row for row, text in enumerate(theirs)}
     return np.array([rows.get(text, -1) for text in ours])

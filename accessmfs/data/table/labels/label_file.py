@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
+from accessmfs.data.formats.cells.dates import DATE
 from accessmfs.data.formats.cells.layout import AmbiguousHeaderError
-from accessmfs.data.formats.cells.numbers import DATE
 from accessmfs.data.formats.detection import open_source, read_tables
 from accessmfs.data.formats.raw import RawFile, is_frame, is_standard_input, stems
 from accessmfs.data.formats.raw_table import MARKS, Table
 from accessmfs.data.formats.registry import SUFFIXES
-from accessmfs.data.options import ReadOptions
+from accessmfs.data.options import ReadOptions, option_text
 from accessmfs.data.table.labels.classes import note_empty_rows
 from accessmfs.data.table.labels.joining import (
     could_be_key,
@@ -26,7 +26,8 @@ from accessmfs.data.table.labels.joining import (
     rows_by_order,
 )
 from accessmfs.data.table.labels.matrix import label_matrix
-from accessmfs.data.table.roles import ID_NAME, is_identifier
+from accessmfs.data.table.missing_codes import blank_missing_codes
+from accessmfs.data.table.roles.identifiers import ID_NAME, is_identifier
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
@@ -62,7 +63,7 @@ def _header_is_a_row(labels: Table, known_keys: set[str]) -> bool:
         words = set(re.findall(r"\w+", labels.names[index]))
         return bool(words) and words <= set(re.findall(r"\w+", " ".join(labels.cells(index))))
 
-    if not labels.has_header or labels.relation or not len(labels.lines):
+    if not labels.has_header or labels.is_declared or not len(labels.lines):
         return False
     if re.split(r"[\s,;|]", labels.names[0])[0] in known_keys or labels.names[0] in known_keys:
         return True
@@ -71,7 +72,8 @@ def _header_is_a_row(labels: Table, known_keys: set[str]) -> bool:
         for i, levels in labels.levels.items()
     ):
         return True
-    return len(labels.names) == len(labels.levels) and all(map(recurs, labels.levels))
+    words = [index for index in labels.levels if not labels.is_binary(index)]
+    return len(labels.names) == len(words) and all(map(recurs, words))
 
 
 def _with_leading_key(labels: Table, known_keys: set[str]) -> Table:
@@ -106,8 +108,15 @@ def _read(raw: RawFile, known_keys: set[str], options: ReadOptions, notes: list[
     return _with_leading_key(labels, known_keys) if len(labels.names) == 1 else labels
 
 
-def _label_columns(labels: Table, key: int | None, options: ReadOptions, notes: list[str]) -> list:
-    dropped = labels.find_present(options.drop)
+def _label_columns(
+    data: Table, labels: Table, key: int | None, options: ReadOptions, notes: list[str]
+) -> list[int]:
+    """A label that drop= names is meant to leave the features, if the data has it too."""
+    dropped = {
+        index
+        for index in labels.find_present(options.drop)
+        if labels.names[index] not in data.names or could_be_key(labels, index)
+    }
     others = [index for index in range(len(labels.names)) if index != key and index not in dropped]
     has_binary = any(map(labels.is_binary, others))
 
@@ -115,7 +124,9 @@ def _label_columns(labels: Table, key: int | None, options: ReadOptions, notes: 
         is_named = ID_NAME.fullmatch(labels.names[index]) or (index == 0 and len(others) > 1)
         if is_named and could_be_key(labels, index):
             return True
-        is_text = index in labels.levels or index in labels.free_text
+        is_text = (index in labels.levels or index in labels.free_text) and not labels.is_binary(
+            index
+        )
         is_date = is_text and all(map(DATE.fullmatch, labels.cells(index)))
         is_constant = is_text and len(others) > 1 and len(set(labels.cells(index))) == 1
         if is_constant and labels.cells(index)[0].casefold() not in MARKS:
@@ -130,17 +141,33 @@ def _label_columns(labels: Table, key: int | None, options: ReadOptions, notes: 
     return columns
 
 
-def join_labels(data: Table, options: ReadOptions, notes: list[str]) -> Joined:
+def _note_unused_key(data: Table, labels: Table, options: ReadOptions, notes: list[str]) -> None:
+    """drop= keeps a column from being the key, which its user may not have meant."""
+    for index in sorted(data.find_present(options.drop)):
+        if (name := data.names[index]) in labels.names and could_be_key(data, index):
+            ours, theirs = key_texts(data, index), key_texts(labels, labels.names.index(name))
+            if ours != theirs and set(ours) == set(theirs):
+                notes.append(
+                    f'"{name}" is dropped, so it is not the key, but both files have its values in '
+                    f"other orders. Give {option_text('key', [name])} if it names the same rows."
+                )
+
+
+def join_labels(data: Table, by_order: bool, options: ReadOptions, notes: list[str]) -> Joined:
     raw, *more = open_source(options.labels, "labels", options)
     if more:
         raise InputError(f"{stems(raw.name)[-1]}: labels= takes one file, and this holds two.")
     candidates = {index: key_texts(data, index) for index in data_keys(data, options)}
     labels = _read(raw, {key for keys in candidates.values() for key in keys}, options, notes)
-    key = find_key(data, labels, candidates, options)
+    key = None if by_order else find_key(data, labels, candidates, options)
     if key is None and options.key is not None:
         raise InputError(f'key= names "{options.key}", which {labels.source} does not have.')
     rows = rows_by_key(data, labels, key) if key else rows_by_order(data, labels)
-    columns = _label_columns(labels, key[1] if key else None, options, notes)
+    if not key and not by_order:
+        _note_unused_key(data, labels, options, notes)
+    columns = _label_columns(data, labels, key[1] if key else None, options, notes)
+    own_codes = [(name, code) for name, code in options.missing if name is None or labels.has(name)]
+    blank_missing_codes(labels, columns, columns, replace(options, missing=own_codes), notes)
     if not labels.has_header:
         labels = replace(labels, names=labels.names.copy())
         for number, index in enumerate(columns, start=1):

@@ -10,7 +10,7 @@ from accessmfs.data.formats.raw_table import MARKS, TRUTH, Table, unique_names
 from accessmfs.data.options import ReadOptions
 from accessmfs.data.table.labels.choice import suggestion
 from accessmfs.data.table.labels.classes import note_empty_rows, spread_column
-from accessmfs.data.table.roles import MANY_LEVELS
+from accessmfs.data.table.roles.identifiers import MANY_LEVELS
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
@@ -22,16 +22,12 @@ def _truths(table: Table, index: int, among_others: bool) -> tuple[Array, bool]:
     """The column as numbers, with infinity for other text; and whether it holds marks."""
     if index not in table.levels and index not in table.free_text:
         return table.column(index), False
-    if index in table.free_text:
-        texts, codes = np.unique(np.array(table.cells(index), object), return_inverse=True)
-        levels = texts.tolist()
-    else:
-        levels, codes = table.levels[index], np.nan_to_num(table.column(index), nan=-1).astype(int)
+    levels, codes = table.coded(index)
     words = [level.strip().casefold() for level in levels]
     meanings = dict.fromkeys(MISSING_NUMBERS, np.nan) | TRUTH
     others = set(words) - meanings.keys()
     # A form's export repeats the answer, or the column's name, where its box was ticked.
-    is_ticked = among_others and len(words) == 1 and (codes < 0).any() and not table.relation
+    is_ticked = among_others and len(words) == 1 and (codes < 0).any() and not table.is_declared
     marks = others if is_ticked else others.intersection(MARKS)
     if has_marks := bool(marks) and "y" not in words:
         meanings |= dict.fromkeys(_CROSSES, 0.0) | dict.fromkeys(marks, 1.0)
@@ -46,7 +42,24 @@ def _refuse(table: Table, index: int, wrong: Array, advice: str) -> NoReturn:
     )
 
 
-def _check_classes(table: Table, index: int, values: Array, chosen: str, count: int) -> None:
+def _as_classes(table: Table, columns: list[int], options: ReadOptions) -> str:
+    """The options that make one label for each class of every label column that is not binary."""
+    names = [
+        table.names[i]
+        for i in columns
+        if np.isinf(_truths(table, i, True)[0]).any()
+        or not (i in table.levels or table.is_binary(i))
+    ]
+    if columns == list(range(len(columns))):
+        count = f"labels={len(columns)} "
+    else:
+        count = f"labels=-{len(columns)} " * (columns[0] + len(columns) == len(table.names))
+    return f"{count * (options.labels is None)}{options.adding('nominal', *names)}"
+
+
+def _check_classes(
+    table: Table, index: int, values: Array, chosen: str, columns: list[int], options: ReadOptions
+) -> None:
     """A column of other values may be classes, or a slip in a label, or a feature."""
     known = ~np.isnan(values)
     wrong = known & ~np.isin(values, (-1, 0, 1))
@@ -55,17 +68,20 @@ def _check_classes(table: Table, index: int, values: Array, chosen: str, count: 
     numbers = [parse_number(cell, ".") for cell in cells]
     is_numeric = all(number is not None for number in numbers) and " " not in "".join(cells)
     is_bits = not "".join(cells).strip("01") and len(set(map(len, cells))) == 1
-    name = table.names[index]
+    count = len(columns)
     if is_plain and not np.all(values[known] == np.round(values[known])):
         advice = suggestion(table) or " If it holds tags, give tag_separator=."
     elif is_numeric and not all(number is None or number.is_integer() for number in numbers):
         advice = suggestion(table)
     elif not is_bits and (wrong.sum() <= _STRAY_SHARE * known.sum() or wrong.sum() == 1 < count):
-        advice = f' Correct it; or if the column holds classes, give nominal="{name}".'
+        advice = (
+            f" Correct it; or give {_as_classes(table, columns, options)} for one label a class."
+        )
     elif chosen == "declared" or (
         chosen == "counted" and is_numeric and (count > 1 or len(cells) > MANY_LEVELS)
     ):
-        advice = f"{suggestion(table)} Columns of classes must be given by name in labels=."
+        advice = f" Give {_as_classes(table, columns, options)} for one label a class."
+        advice += suggestion(table) * (chosen == "counted")
     else:
         return
     _refuse(table, index, wrong, advice)
@@ -112,9 +128,10 @@ def label_matrix(
                 continue
         elif not is_binary:
             if options.tag_separator is None or len(columns) > 1:
-                _check_classes(table, index, values, chosen, len(columns))
+                _check_classes(table, index, values, chosen, columns, options)
             continue
         binary[index] = np.where(missing, UNLABELLED, values == 1).astype(np.int8)
+        table.types[index] = "marks" if has_marks else "yes/no"
         marked |= {index} if has_marks else set()
         negative |= {index} if zero.any() or minus.any() else set()
         has_zero |= bool(zero.any())
@@ -124,8 +141,9 @@ def label_matrix(
         _refuse(table, *minus_one, advice)
     for index in columns if binary and chosen == "counted" else ():
         if index not in binary and index not in forced:
-            advice = f"{suggestion(table)} Columns of classes must be given by name in labels=."
-            _refuse(table, index, np.isinf(_truths(table, index, True)[0]), advice)
+            advice = f" Give {_as_classes(table, columns, options)} for one label a class."
+            wrong = np.isinf(_truths(table, index, True)[0])
+            _refuse(table, index, wrong, advice + suggestion(table))
 
     names, blocks = [], []
     for index in columns:
@@ -133,6 +151,7 @@ def label_matrix(
             own, block = [table.names[index]], binary[index][:, None]
         else:
             own, block = spread_column(table, index, options, notes)
+            table.reasons[index] = f"{len(own)} labels"
             own = [f"{table.names[index]}={name}" for name in own] if len(columns) > 1 else own
         names += own
         blocks.append(block)

@@ -11,6 +11,7 @@ from accessmfs.data.formats.raw_table import cell_text, tidy_name
 NO_SEPARATOR = "none"
 _CERTAIN = ("\n", "|", ";", "\t", ",", "\u3001", "\uff0c")  # the first that occurs is taken
 _AMBIGUOUS = (" ", "#", "/", "+", "&", "@", ":")  # these may also be part of a name
+LISTS = "[]"  # in place of a separator
 _NAMES = {"\n": "line breaks", "\t": "tabs", " ": "spaces"}
 _LIST = re.compile(r"\[(.*)\]|\{(.*)\}|(?:c|set)?\((.*)\)|<(.*)>", re.DOTALL)
 _QUOTED = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\""""
@@ -69,10 +70,60 @@ def _vocabulary_if_tags(counts: Counter[str], separator: str) -> int | None:
 
 def _find_separator(counts: Counter[str]) -> str | None:
     text = "".join(counts)
-    if certain := next((separator for separator in _CERTAIN if separator in text), None):
+    # A tab or line break beside a separator is only white space.
+    tight = [(re.sub(r"\s*([|;,])\s*", r"\1", cell), count) for cell, count in counts.items()]
+    uses = {s: sum(n for cell, n in tight if s in cell) for s in (*_CERTAIN, " ") if s in text}
+
+    def is_stray(separator: str) -> bool:
+        """Another occurs more often, and is not just part of a name."""
+        if separator.isspace() and any(uses.get(s, 0) > uses[separator] for s in _CERTAIN):
+            return True
+        others = (
+            s for s in uses if uses[s] >= 5 * uses[separator] and (s != " " or separator == "\t")
+        )
+        return any(_vocabulary_if_tags(counts, other) for other in others)
+
+    if certain := next((s for s in _CERTAIN if uses.get(s) and not is_stray(s)), None):
         return certain
     sizes = {s: size for s in _AMBIGUOUS if s in text and (size := _vocabulary_if_tags(counts, s))}
     return min(sizes, key=sizes.__getitem__, default=None)
+
+
+def values_in(cell: str, separator: str) -> list[str]:
+    return _tidied(_list_items(cell, None)) if separator == LISTS else _split(cell, separator)
+
+
+def feature_separator(cells: list[str], most_values: float) -> str | None:
+    """What stands between the values of a feature that has several in a cell, if it does.
+
+    Nobody said that it holds tags, so "Bath, UK", "Smith, Ann" and sentences must stay whole.
+    """
+    distinct = set(cells)
+    text = "".join(distinct)
+    are_lists = all(cell[0] in "[{" and is_list(cell) for cell in distinct)
+    for separator in [LISTS] if are_lists else [s for s in "|;,\u3001\uff0c" if s in text]:
+        rows = [values_in(cell, separator) for cell in distinct]
+        uses = Counter(value for row in rows for value in set(row))
+        several = [row for row in rows if len(row) > 1]
+        words = sum(len(value.split()) for value in uses)
+        if not uses or len(uses) > most_values or words > 4 * len(uses):
+            continue
+        if separator == LISTS:
+            if not all(len(row) == 2 and not re.search("[a-zA-Z]", "".join(row)) for row in rows):
+                return separator  # and not intervals, such as [0, 10]
+        elif len(distinct) > 2 and any(uses[value] > 1 for row in several for value in row):
+            alone = {row[0] for row in rows if len(row) == 1}
+            moves = {row[0] for row in several} & {value for row in several for value in row[1:]}
+            recombines = any(map(alone.issuperset, several)) or (moves and len(rows) > len(uses))
+            if separator in "|;" or recombines:
+                return separator
+    return None
+
+
+def separated_by(separator: str) -> str:
+    if separator == LISTS:
+        return "written as lists"
+    return "separated by " + _NAMES.get(separator, f'"{separator}"')
 
 
 def split_tags(cells: Collection[str], given: str | None) -> tuple[dict[str, list[str]], str]:
@@ -82,18 +133,18 @@ def split_tags(cells: Collection[str], given: str | None) -> tuple[dict[str, lis
     if given == NO_SEPARATOR:
         return {cell: _tidied([cell]) for cell in counts}, ""
     if lists == len(counts) or any(is_list(c) and re.search("['\"]|^..$", c) for c in counts):
-        return {cell: _tidied(_list_items(cell, given)) for cell in counts}, "written as lists"
+        return {cell: _tidied(_list_items(cell, given)) for cell in counts}, separated_by(LISTS)
     if (separator := given or _find_separator(counts)) is None:
         return {cell: _tidied([cell]) for cell in counts}, ""
-    how = "separated by " + _NAMES.get(separator, f'"{separator}"')
-    tags = {cell: _split(cell, separator) for cell in counts}
+    how = separated_by(separator)
+    pieces = {cell: cell.split(None if separator == " " else separator) for cell in counts}
     if given is None:  # typed by hand, one column may have "a; b" and "a, b"
-        known = {tag for own in tags.values() for tag in own}
-        for other in (s for s in _CERTAIN if any(s in tag for tag in known)):
-            parts = {tag: _split(tag, other) for tag in known if other in tag}
-            if all(known.issuperset(own) for own in parts.values()):
-                tags = {
-                    c: [p for tag in own for p in parts.get(tag, [tag])] for c, own in tags.items()
+        written = {piece.strip() for own in pieces.values() for piece in own}
+        known = set(_tidied(list(written)))
+        for other in (s for s in _CERTAIN if any(s in piece for piece in written)):
+            if all(known.issuperset(_split(piece, other)) for piece in written if other in piece):
+                pieces = {
+                    c: [p for piece in own for p in piece.split(other)] for c, own in pieces.items()
                 }
                 how += " or " + _NAMES.get(other, f'"{other}"')
-    return tags, how
+    return {cell: _tidied(own) for cell, own in pieces.items()}, how

@@ -1,0 +1,1 @@
+"""Making X: `fitting` learns an `encoder` from the table, with `categories` for its words."""

@@ -1,0 +1,175 @@
+"""Telling identifiers, record numbers, dates and free text from features."""
+
+import re
+
+import numpy as np
+from scipy import sparse
+
+from accessmfs.data.formats.cells.dates import DATE
+from accessmfs.data.formats.cells.numbers import MISSING
+from accessmfs.data.formats.raw_table import Table
+
+IDENTIFIER, REPEATING, RECORD_NUMBER = "identifier", "repeating identifier", "record number"
+ID_NAME = re.compile(
+    r"(?i:(.*[-_ .])?(id|idx|uuid|guid|identifier)|id[-_ .].*|index|row|rowid|key|no\.?|nr\.?|#"
+    r"|unnamed: 0|row[-_ ]?(no|num|number|name))|.*[a-z](Id|ID)"
+)
+ROW_NAMES = re.compile(r"(?i)column_1|unnamed: 0|index")  # as pandas and R leave them
+MANY_LEVELS = 20
+_FEW = 8  # with fewer rows, values that are all different may be so by chance
+
+
+# These are matched with a name's words, in lower case and with a space between them.
+_SUBJECT = (
+    "patient|pat|subject|subj|participant|respondent|person|individual|customer|cust|client|user|"
+    "member|student|pupil|employee|worker|driver|player|speaker|author|donor|child|mother|animal|"
+    "mouse|household|family|account|device|machine|sensor|vehicle|session|case|specimen|batch"
+)
+_REPEATING_ID = re.compile(
+    rf"(.* )?(id|uuid|guid|identifier)|id .*|[pu]id|mrn|ssn|"
+    rf"u?({_SUBJECT}) ?(id|no|nr|num|number|code|key|ref)"
+)
+_SUBJECT_NAME = re.compile(rf"({_SUBJECT})( name)?")
+_RECORD_NAME = re.compile(
+    r"(.* )?(record|rec|serial|seq|sequence|entry|invoice|ticket|receipt|accession|ref|reference|"
+    rf"obs|observation|transaction)|(.* )(no|nr|#)|(order|line|file|sample|claim|{_SUBJECT}|record|"
+    r"serial|sequence|invoice|ticket|reference|transaction) ?(no|nr|num|number)|number|seqn|sno"
+)
+_CATEGORY_NAME = re.compile(
+    r"\b(post\w*|zip\w*|plz|fips|region|area|district|county|state|province|country|city|zone|plan|"
+    r"type|kind|category|class|grade|level|tier|segment|model|diagnosis|icd\w*|department)\b"
+)
+_MEASURE_NAME = re.compile(
+    r"\b(age|year|month|week|day|date|hour|minute|second|time\w*|duration|dose|depth|height|weight|"
+    r"length|width|size|area|volume|distance|mileage|odometer|altitude|elevation|temp\w*|pressure|"
+    r"speed|income|salary|wage|price|cost|amount|revenue|sales|spend|balance|value|total|count|"
+    r"population|score|rank|level|reading|measure\w*|km|kg|cm|mm|ms|usd|eur)s?\b"
+)
+_SERIAL = re.compile(r"(\D+)\d+|[0-9a-f-]{8,}", re.IGNORECASE)
+
+
+def _words(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).lower()
+
+
+def is_identifier(table: Table, index: int) -> bool:
+    """Also true of dates and free text."""
+    has_id_name = bool(ID_NAME.fullmatch(table.names[index]))
+    levels = table.levels.get(index)
+    if index in table.free_text:
+        return True
+    if (levels is None and not has_id_name) or (levels is not None and len(levels) <= 2):
+        return False
+    column = table.column(index)
+    known = column[~np.isnan(column)]
+    distinct = len(np.unique(known))
+    all_differ = distinct == len(known) > 2
+    if levels is None:
+        return all_differ and bool(np.all(known == np.round(known)))
+    if index in table.faults:  # numbers with a stray word, unless its name says otherwise
+        return all_differ and has_id_name
+    if (
+        table.types.get(index) == "code"
+        and not has_id_name
+        and _CATEGORY_NAME.search(_words(table.names[index]))
+    ):
+        return all_differ and distinct > MANY_LEVELS
+    looks_made_up = all(re.search(r"\D\d|\s", level) for level in levels)
+    mostly_differ = distinct > max(MANY_LEVELS, len(known) / 2)
+    return mostly_differ or (all_differ and (distinct >= _FEW or has_id_name or looks_made_up))
+
+
+def nearly_all_differ(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell not in MISSING]
+    return len(set(filled)) > 0.9 * len(filled)
+
+
+def names_rows(table: Table, index: int) -> bool:
+    """Unlike dates and free text."""
+    name, cells = table.names[index], table.cells(index)
+    if ID_NAME.fullmatch(name):
+        return nearly_all_differ(cells) and not all(map(DATE.fullmatch, cells))
+    if len(set(cells) - set(MISSING)) < len(cells) or any(map(DATE.fullmatch, cells)):
+        return False
+    most_words = 4 if "name" in name.casefold() else 1
+    return all(len(cell.split()) <= most_words for cell in cells)
+
+
+def _is_repeating_identifier(table: Table, index: int, words: str) -> bool:
+    """Such as a patient's, with a row for each visit. A plan or a postal code is a category."""
+    is_id, is_subject = _REPEATING_ID.fullmatch(words), _SUBJECT_NAME.fullmatch(words)
+    if not (is_id or is_subject or index in table.levels) or _CATEGORY_NAME.search(words):
+        return False
+    levels, codes = table.coded(index)
+    counts = np.bincount(codes[codes >= 0], minlength=1)
+    if len(levels) < _FEW or counts.max() > counts.sum() / 3:  # as in a count of the word "id"
+        return False
+    if index not in table.levels:
+        is_whole = all(level.isdigit() for level in levels)
+        return is_whole and bool(is_id or len(levels) > MANY_LEVELS)
+    serials = [found for level in levels if (found := _SERIAL.fullmatch(level))]
+    is_serial = len(serials) >= 0.95 * len(levels) and len({found[1] for found in serials}) == 1
+    return bool(is_id) or bool(is_subject) + is_serial + (len(levels) > MANY_LEVELS) >= 2
+
+
+def _is_record_number(table: Table, index: int, words: str) -> bool:
+    """Whole numbers that all differ, and that a measurement sorted by size would not give."""
+    column = table.column(index)
+    if index in table.levels or index in table.types or len(column) <= MANY_LEVELS:
+        return False
+    is_named = _RECORD_NAME.fullmatch(words) and not _MEASURE_NAME.search(words)
+    start = np.diff(column[: MANY_LEVELS + 1])
+    if not is_named and abs(np.nansum(np.sign(start))) < MANY_LEVELS - 4:
+        return False
+    known = column[np.isfinite(column)]
+    if len(known) < 0.95 * len(column) or known.min() < 0 or (known != np.round(known)).any():
+        return False
+    gaps = np.diff(np.sort(known))
+    if not gaps.all() or is_named:
+        return bool(gaps.all())
+    if abs(np.sign(np.diff(known)).mean()) < 0.95 or _MEASURE_NAME.search(words):
+        return False
+    # Measurements this close together would have ties, and gaps that vary as much as their mean.
+    expected_ties = len(gaps) / (2 * np.quantile(gaps, 0.6))
+    return bool(
+        expected_ties >= 10 or gaps.std() / gaps.mean() < min(0.75, 1 - 3 / len(gaps) ** 0.5)
+    )
+
+
+def why_left_out(table: Table, index: int) -> str | None:
+    """The kind of column, if it is one that cannot be a feature."""
+    if is_identifier(table, index):
+        if index in table.levels or index in table.free_text:
+            return _kind_of_text(table, index)
+        return RECORD_NUMBER if _is_in_order(table, index) else IDENTIFIER
+    if table.is_matrix or len(table.levels.get(index, "...")) <= 2:
+        return None
+    is_sparse = sparse.issparse(table.values)
+    if is_sparse and np.ptp(table.values.indptr[index : index + 2]) < table.values.shape[0] / 2:
+        return None
+    words = _words(table.names[index])
+    if _is_record_number(table, index, words):
+        return RECORD_NUMBER
+    return REPEATING if _is_repeating_identifier(table, index, words) else None
+
+
+def _is_in_order(table: Table, index: int) -> bool:
+    return bool((np.diff(table.column(index)) > 0).all())
+
+
+def _kind_of_text(table: Table, index: int) -> str:
+    if index not in table.levels and not table.is_declared:  # numbers that name the rows
+        return RECORD_NUMBER if _is_in_order(table, index) else IDENTIFIER
+    levels = table.coded(index)[0]
+    sample = levels[:: len(levels) // 200 + 1]
+    if table.types.get(index) == "date" or all(map(DATE.fullmatch, sample)):
+        return "date"
+    name = table.names[index]
+    is_named = (
+        ID_NAME.fullmatch(name)
+        or "name" in name.casefold()
+        or _SUBJECT_NAME.fullmatch(_words(name))
+    )
+    return (
+        IDENTIFIER if is_named or np.median([len(v.split()) for v in sample]) < 2 else "free text"
+    )
