@@ -1,20 +1,25 @@
 """Workbooks, Parquet, DataFrames and standard input give what the same CSV file gives."""
 
+import csv
 import datetime
 import gzip
 import io
 import os
+import re
 import sys
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
-from openpyxl import Workbook
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from openpyxl import Workbook, load_workbook
 
 from accessmfs import InputError, load_dataset
-from tests.support.tables import assert_holds, has_note
+from tests.support.tables import assert_holds, features_of, has_note
 
 HEADER = ["id", "day", "size", "price", "zone", "member", "a", "b"]
 ROWS = [
@@ -68,6 +73,75 @@ def test_a_container_gives_what_csv_gives(load, monkeypatch, container):
     assert data.X[:, 1].tolist() == [0.5, 1.5, 2.5, 3.5]
     assert data.identifier == ("id", ["k0", "k1", "k2", "k3"])
     assert frame.equals(before)
+
+
+CELLS = {
+    "amount": st.integers(-9999, 9999).map(lambda cents: cents / 100),
+    "count": st.integers(0, 5),
+    "reading": st.sampled_from([-999, 20, 21, 22, 23, 25]),
+    "flag": st.booleans(),
+    "tick": st.just("x"),
+    "answer": st.sampled_from(["yes", "No", "none", "NA"]),
+    "plan": st.sampled_from(["basic", "Basic", "plus", "two\nlines", "None", "é, ß"]),
+    "area": st.sampled_from(["01067", "02108", "10115"]),
+    "likes": st.sampled_from(["tea", "jam", "tea;jam", "oil;tea"]),
+    "price": st.sampled_from(["5 EUR", "7.5 EUR", "n/a"]),
+    "day": st.dates(datetime.date(2000, 1, 1), datetime.date(2030, 1, 1)),
+    "wait": st.integers(0, 10**6).map(lambda seconds: datetime.timedelta(1, seconds)),
+}
+
+
+@st.composite
+def tables(draw):
+    n = draw(st.integers(4, 14))
+    columns = {"id": [f"r{i}" for i in range(n)], "x": [i % 3 + 0.5 for i in range(n)]}
+    for name in draw(st.lists(st.sampled_from(list(CELLS)), min_size=3, unique=True)):
+        cells = CELLS[name] | st.none() if draw(st.booleans()) else CELLS[name]
+        columns[name] = draw(st.lists(cells, min_size=n, max_size=n))
+    labels = st.lists(st.sampled_from([0, 1, None]), min_size=n - 2, max_size=n - 2)
+    return columns | {"y": [0, 1, *draw(labels)]}
+
+
+def described(data):
+    notes = [re.sub(r"^.*, row (\d+)( \(line \d+\))?", r"\1", note) for note in data.notes]
+    left_out = {name: (kind, str(values)) for name, (kind, values) in data.left_out.items()}
+    names = (data.feature_names, data.feature_columns, data.label_names, data.identifier)
+    return data.X.tolist(), data.Y.tolist(), names, notes, data.readings, left_out
+
+
+@settings(max_examples=25)
+@given(columns=tables())
+def test_every_container_gives_the_same_data_set_and_notes(columns):
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    for name, delimiter in (("t.csv", ","), ("t.tsv", "\t")):
+        with open(name, "w", encoding="utf-8", newline="") as stream:
+            csv.writer(stream, delimiter=delimiter).writerows(rows)
+    Path("t.xlsx").write_bytes(workbook(rows))
+    (frame := pd.DataFrame(columns)).to_parquet("t.parquet")
+    expected = described(load_dataset("t.csv", -1))
+    for source in ("t.tsv", "t.xlsx", "t.parquet", frame, pl.DataFrame(columns)):
+        assert described(load_dataset(source, -1)) == expected
+
+
+def test_polars_labels_go_by_order():
+    frame = pd.DataFrame({"x": [0.5, 1.5]}, index=[7, 5])
+    for source in (frame, pl.DataFrame({"x": [0.5, 1.5]}).lazy()):
+        for labels in (pl.DataFrame({"a": [1, 0]}), pl.Series("a", [1, 0]), np.array([1, 0])):
+            assert_holds(load_dataset(source, labels), [[0.5], [1.5]], [[1], [0]])
+
+
+def test_parquet_gives_the_frame_that_was_saved():
+    import pyarrow
+
+    lists = pd.Series(
+        [["a", "b"], ["b"], ["a"]], dtype=pd.ArrowDtype(pyarrow.list_(pyarrow.string()))
+    )
+    frame = pd.DataFrame({"k": ["p1", "p2", "p3"], "floor": pd.Categorical([3, 1, 2]), "t": lists})
+    frame.set_index("k").to_parquet("t.parquet")
+    for source in ("t.parquet", frame.set_index("k")):
+        data = load_dataset(source, "t")
+        assert data.feature_names == ["floor=1", "floor=2", "floor=3"]
+        assert (data.Y.tolist(), data.identifier.name) == ([[1, 1], [0, 1], [1, 0]], "k")
 
 
 def test_lists_in_cells_are_tags():
@@ -139,6 +213,87 @@ def test_saved_formulas_are_read_and_placeholder_zeros_are_not(load):
     with pytest.raises(InputError, match="no saved value"):
         load("t.xlsx", edited(content, empty, b"<v>0</v>"), -1)
     assert load("t.xlsx", content, -1, drop="y").feature_names == ["x"]
+
+
+def restyled(rows, change):
+    book = load_workbook(io.BytesIO(workbook(rows)))
+    change(book["data"])
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def test_zeros_are_refused_in_the_one_column_that_was_not_computed(load):
+    content = workbook([SMALL[0], ["=1+1", "=2+2", 1], ["=1+1", "=2+2", 0]])
+    empty = b"<v></v>" if b"<v></v>" in edited(content, b"", b"") else b"<v />"
+    content = edited(edited(content, b"1+1</f>" + empty, b"1+1</f><v>2</v>"), empty, b"<v>0</v>")
+    with pytest.raises(InputError, match='cell B2: column "y".*recalculate.*LibreOffice'):
+        load("t.xlsx", content, -1)
+    assert load("t.xlsx", content, -1, drop="y").X.tolist() == [[2], [2]]
+
+
+def test_excels_escapes_are_decoded(load):
+    rows = [["x", "t"], [1.5, "a b_x000D_\nc"], [2.5, "c"], [3.5, "_x005F_x000D_"]]
+    assert load("t.xlsx", workbook(rows), "t").label_names == ["_x000D_", "a b", "c"]
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [
+        {
+            b"schemas.openxmlformats.org/%b/2006/" % part: b"purl.oclc.org/ooxml/%b/" % part
+            for part in (b"spreadsheetml", b"officeDocument")
+        },
+        {b'<family val="2"': b'<family val="34"'},
+        {b"<fills count": b"<fills><fill/></fills><fills count"},
+        {
+            b"</sheetData>": b'</sheetData><autoFilter ref="A1:C4"><filterColumn colId="0">'
+            b'<customFilters><customFilter operator="?" val=" "/></customFilters>'
+            b"</filterColumn></autoFilter>"
+        },
+        {b"</dcterms:created>": b" or so</dcterms:created><stray/>"},
+    ],
+    ids=["strict", "font", "fill", "filter", "properties"],
+)
+def test_a_sound_workbook_that_openpyxl_refuses(load, edits):
+    content = plain = edited(workbook(SMALL), b"", b"")
+    for old, new in edits.items():
+        content = edited(content, old, new)
+    assert len(content) != len(plain)
+    assert_holds(load("t.xlsx", content, -1), [[1.5, 2], [2.5, 3], [3.5, 4]], [[1], [0], [1]])
+
+
+@pytest.mark.parametrize("totals", [["Total", 9, 2], ["Total", "=SUM(B2:B4)", "=SUM(C2:C4)"]])
+def test_hidden_rows_are_read_and_totals_are_not(load, totals):
+    content = restyled(
+        [*SMALL, totals], lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True)
+    )
+    data = load("t.xlsx", content, -1)
+    assert_holds(data, [[1.5, 2], [2.5, 3], [3.5, 4]], [[1], [0], [1]])
+    assert has_note(data, "1 hidden or filtered row(s)")
+    assert has_note(data, "totals", "left out")
+
+
+@pytest.mark.parametrize(
+    ("number_format", "built_in", "expected"),
+    [
+        ("0.00", 31, {}),
+        ("0.00", 57, {}),
+        ('yyyy"年"m"月"d"日"', None, {}),
+        ("[h]:mm:ss", None, {"y": [172800, 259200, 345600]}),
+        ("mm:ss", None, {"y": [172800, 259200, 345600]}),
+        ("000", None, {"y=002": [1, 0, 0], "y=003": [0, 1, 0], "y=004": [0, 0, 1]}),
+    ],
+)
+def test_number_formats_say_what_a_number_is(load, number_format, built_in, expected):
+    def change(sheet):
+        for cell in sheet["B"][1:]:
+            cell.number_format = number_format
+
+    content = restyled(SMALL, change)
+    content = edited(content, b'numFmtId="2"', b'numFmtId="%d"' % built_in) if built_in else content
+    data = load("t.xlsx", content, -1)
+    assert features_of(data, "y") == expected
+    assert ("y" in data.left_out) == (not expected)
 
 
 @pytest.mark.parametrize("name", ["t.xlsx", "t.parquet"])

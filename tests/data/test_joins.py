@@ -165,3 +165,21 @@ def test_a_kept_identifier_is_a_key_and_no_feature(load, name):
     again = load_dataset(name, -1)
     assert again.identifier == ("customer", KEYS)
     assert_holds(again, data.X[:, [0, 3]], data.Y)
+
+
+@pytest.mark.parametrize("options", [{"drop": "id"}, {"key": "none"}])
+@pytest.mark.parametrize("ids", [("r4", "r3", "r2", "r1"), (7, 8, 9, 10)])
+def test_an_id_that_means_something_else_is_not_the_key(load, options, ids):
+    Path("y.csv").write_text("id,a,b\n{},1,0\n{},,\n{},1,1\n{},0,1\n".format(*ids))
+    data = load("x.csv", DATA, "y.csv", **options)
+    assert_holds(data, X, Y)
+    assert has_note(data, "by the order")
+    assert has_note(data, "key=id") == ("drop" in options and "r1" in ids)
+
+
+@pytest.mark.parametrize("drop", ["a", "a,spare", ["a", "spare"]])
+def test_dropping_a_column_of_both_files_leaves_the_label(load, drop):
+    Path("y.csv").write_text("a,b,spare\n1,0,1\n0,1,1\n")
+    data = load("x.csv", "u,a\n1.5,7\n2.5,8\n", "y.csv", drop=drop)
+    assert data.feature_names == ["u"]
+    assert data.label_names == ["a", "b", "spare"][: 3 if drop == "a" else 2]

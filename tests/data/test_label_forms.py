@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from accessmfs import InputError, load_dataset
 from accessmfs.data.formats.writers import write_dataset
-from tests.support.tables import arff, has_note
+from tests.support.tables import arff, has_note, pasted
 
 UNKNOWN = [-1, -1, -1]
 
@@ -97,10 +97,43 @@ def test_what_separates_tags(load, cells, options, names):
     assert load("t.csv", sheet("t", *cells), "t", **options).label_names == names
 
 
-@pytest.mark.parametrize("cells", [["[0, 1, 1]", "[1, 0, 0]"], ["0 1 1", "1 0 0"], ["011", "100"]])
-def test_a_row_of_bits_is_not_a_list_of_tags(load, cells):
-    data = load("t.csv", sheet("y", *cells), "y")
-    assert (data.label_names, data.Y.tolist()) == (["y_1", "y_2", "y_3"], [[0, 1, 1], [1, 0, 0]])
+@pytest.mark.parametrize("labels", ["y", -1])
+@pytest.mark.parametrize("form", ["[{}, {}, {}]", *(s.join(["{}"] * 3) for s in ("", *" _;,|-/."))])
+def test_packed_labels_are_not_a_list_of_tags(load, form, labels):
+    rows = [[0, 1, 1], [1, 0, 0]] * 3
+    data = load("t.csv", sheet("y", *(form.format(*row) for row in rows), ""), labels)
+    assert (data.label_names, data.Y.tolist()) == (["y_1", "y_2", "y_3"], [*rows, UNKNOWN])
+
+
+def test_packed_labels_with_a_gap_or_a_place_too_few(load):
+    assert load("t.csv", sheet("y", "1_?_0", "0_1_1"), "y").Y.tolist() == [[1, -1, 0], [0, 1, 1]]
+    with pytest.raises(InputError, match='row 3 .*"1_1", which has 2 places'):
+        load("t.csv", sheet("y", "1_0_0", "0_1_1", "1_1"), "y")
+
+
+@pytest.mark.parametrize("title", ["", "My survey\n"])
+def test_packed_labels_do_not_decide_the_delimiter(load, title):
+    text = title + "x,z,y\n" + "0.5,2,1;0;1;0;0\n1.5,3,0;1;1;0;1\n" * 20
+    data = load("t.csv", text, "y")
+    assert (data.feature_names, data.Y[1].tolist()) == (["x", "z"], [0, 1, 1, 0, 1])
+
+
+@pytest.mark.parametrize("stray", ["red,\tblue", "red\tblue", "red\t,blue"])
+def test_a_stray_tab_is_not_the_separator(load, stray):
+    data = load("t.csv", sheet("t", "red,blue", "blue,green", "red", stray), "t")
+    assert (data.label_names, data.Y[-1].tolist()) == (["blue", "green", "red"], [1, 0, 1])
+
+
+@pytest.mark.parametrize("kind", ["{0,1,2}", "numeric"])
+def test_the_error_on_class_targets_gives_options_that_work(load, kind):
+    head = f"@relation 'm: -C 2' / @attribute 'a b' {kind} / @attribute c {kind}"
+    text = arff(head, "@attribute u real / @attribute v {0,1} / @data", "0,2,.5,1 / 2,1,1.5,0")
+    with pytest.raises(InputError, match="not binary") as error:
+        load("m.arff", text)
+    options = pasted(str(error.value), "labels") | pasted(str(error.value), "nominal")
+    data = load_dataset("m.arff", **options)
+    assert data.label_names == ["a b=0", "a b=2", "c=1", "c=2"]
+    assert data.Y.tolist() == [[1, 0, 0, 1], [0, 1, 1, 0]]
 
 
 def test_an_empty_list_has_no_label(load):
