@@ -115,8 +115,9 @@ def read_column(
     absent = np.array([text.casefold() in MISSING_NUMBERS for text in texts], bool)
     present = [text for text, gone in zip(texts, absent, strict=True) if not gone]
     if not is_nominal and _are_codes(name, texts, counts):
-        is_nominal = place not in table.find_present(options.keep)
-        table.types |= {place: "code"} if is_nominal else {}
+        could_be_numbers = all(map(str.isdecimal, present))
+        is_nominal = not (could_be_numbers and place in table.find_present(options.keep))
+        table.types |= {place: "code"} if is_nominal and could_be_numbers else {}
 
     if not is_nominal:
         numbers = np.array(
