@@ -3,7 +3,9 @@
 import difflib
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
 from typing import Any
 
@@ -16,8 +18,28 @@ class Note(UserWarning):
     """What was done to suit the data, or a reason to doubt a result."""
 
 
-def note(text: str) -> None:
-    warnings.warn(text, Note, stacklevel=2)
+class ValidityWarning(Note):
+    """Something about the table could make a score misleading."""
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
+def note(text: str, category: type[Note] = Note) -> None:
+    if (notes := _collected.get()) is not None and text not in notes:
+        notes.append(text)
+    warnings.warn(text, category, stacklevel=2)
+
+
+@contextmanager
+def collected_notes() -> Iterator[list[str]]:
+    """The notes given meanwhile, whatever the warning filters do with them."""
+    notes: list[str] = []
+    token = _collected.set(notes)
+    try:
+        yield notes
+    finally:
+        _collected.reset(token)
 
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:

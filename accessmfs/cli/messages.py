@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from accessmfs.errors import ValidityWarning
 from accessmfs.progress import Progress, progress_shown_by
 
 logger = logging.getLogger("accessmfs")
@@ -43,8 +44,8 @@ class _Messages(logging.Handler):
             tqdm.write(message, file=sys.stderr)
 
 
-def _show_warning(message: Any, *_: Any, **__: Any) -> None:
-    logger.warning("note: %s", message)
+def _show_warning(message: Any, category: type, *_: Any, **__: Any) -> None:
+    logger.warning("%s: %s", "warning" if category is ValidityWarning else "note", message)
 
 
 @contextmanager

@@ -1,0 +1,85 @@
+"""A column that marks rows as coming from the same person, site or batch."""
+
+import numpy as np
+
+from accessmfs.data.checks.columns import (
+    FEWEST_ROWS,
+    Columns,
+    DataWarning,
+    explained_shares,
+    level_sums,
+    standardised,
+)
+from accessmfs.numerics.arrays import Array
+
+_FEWEST_LEVELS = 10  # of a feature that might be an identifier
+_ALIKE = 0.3  # the share of a column's variance between groups at which it tells them apart
+_SURE = 4  # standard errors
+_SMOOTH = 0.4  # the correlation between the means at neighbouring values of a measurement
+
+
+def group_warning(columns: Columns) -> tuple[DataWarning | None, Array | None]:
+    """The warning, and the groups if their labels are alike."""
+    if len(columns.rows) < FEWEST_ROWS:
+        return None, None
+    given = None if columns.data.groups is None else columns.data.groups[columns.rows]
+    identifiers = {
+        name: codes
+        for name, values in columns.left_out("identifier").items()
+        if _is_split(codes := _codes(values), given)
+    }
+    candidates = identifiers or (_recognisable(columns) if given is None else {})
+    shares = {name: _label_likeness(codes, columns) for name, codes in candidates.items()}
+    if not candidates or not (identifiers or any(shares.values())):
+        return None, None
+    name = max(shares, key=shares.__getitem__)
+    codes, option = candidates[name], columns.option("groups", name)
+    start = f'"{name}" has {codes.max() + 1:,} values in {len(codes):,} labelled rows'
+    if not shares[name]:
+        return DataWarning(f"{start}. If rows that share one belong together, give {option}."), None
+    text = (
+        f"{start}, and rows that share one have like labels. If they come from the same person or "
+        f"place, a classifier can score well just by recognising it. Give {option}."
+    )
+    doubt = f'rows with the same "{name}" have like labels, and were not kept together ({option})'
+    return DataWarning(text, doubt), codes
+
+
+def _codes(values: Array) -> Array:
+    """A blank is a group of its own."""
+    return np.unique(values, return_inverse=True, equal_nan=False)[1]
+
+
+def _is_split(codes: Array, given: Array | None) -> bool:
+    """Whether some of these groups could fall on both sides of a split."""
+    units = np.arange(len(codes)) if given is None else given
+    return len(np.unique(np.c_[codes, units], axis=0)) > codes.max() + 1
+
+
+def _label_likeness(codes: Array, columns: Columns) -> float:
+    """The largest share of a label's variance that lies between groups, or 0 if it may be chance."""
+    n, levels = len(codes), codes.max() + 1
+    error = np.sqrt(2 * levels / n / (n - levels))
+    share = explained_shares(codes, columns.targets).max(initial=0)
+    return float(share) if share > max(0.05, min(_SURE * error, 0.9)) else 0.0
+
+
+def _recognisable(columns: Columns) -> dict[str, Array]:
+    """The features whose values name groups that a good part of the other columns tell apart."""
+    found = {}
+    for place, (column, values) in enumerate(zip(columns.leading, columns.dense.T, strict=True)):
+        is_category = columns.is_category[column]
+        if not (is_category or (values == values.round()).all()):
+            continue
+        counts = np.bincount(codes := _codes(values))
+        is_even = counts.max() < len(codes) / 5
+        if not (_FEWEST_LEVELS <= len(counts) <= len(codes) / 1.5 and is_even):
+            continue
+        others = np.delete(columns.ranks, place, axis=1)
+        telling = others[:, explained_shares(codes, others) > _ALIKE]
+        if not is_category:  # what changes smoothly with a number, as height with age, is no sign
+            means = standardised(level_sums(codes, telling) / counts[:, None])
+            telling = telling[:, np.mean(means[1:] * means[:-1], axis=0) < _SMOOTH]
+        if telling.shape[1] >= max(2, others.shape[1] / 4):
+            found[columns.names[column]] = codes
+    return found

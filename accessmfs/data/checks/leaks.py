@@ -1,0 +1,97 @@
+"""A column that gives a label away, as one does that is filled in after the outcome."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from accessmfs.data.checks.columns import (
+    FEWEST_ROWS,
+    Columns,
+    DataWarning,
+    best_threshold,
+    explained_shares,
+)
+from accessmfs.numerics.arrays import Array, to_dense
+
+_BY_VALUE, _BY_THRESHOLD = 0.9, 0.97  # shares of a label's variance that are too good
+_PURE, _MOST_OF_LABEL = 0.99, 0.6
+_FEWEST_UNLABELLED, _MOST_UNLABELLED = 20, 5000
+_FEWEST_CASES = 15  # of a label's rarer value; fewer can be matched by an honest marker
+_CANDIDATES = 5  # columns searched for a threshold, for each label
+_MOST_WARNINGS = 5
+
+
+def leak_warnings(columns: Columns) -> list[DataWarning]:
+    if len(columns.rows) < FEWEST_ROWS or not len(columns.labels):
+        return []
+    reasons = dict(_empty_until_labelled(columns))
+    # In text, a word can name its label and be honest.
+    if not sparse.issparse(columns.values) or len(columns.names) == len(columns.leading):
+        reasons = dict(_decisive(columns)) | reasons
+    warnings = []
+    for place, reason in list(reasons.items())[:_MOST_WARNINGS]:
+        name = columns.names[columns.leading[place]]
+        option = columns.option("drop", name)
+        text = f'"{name}" {reason}. If it is known only after the outcome, give {option}.'
+        warnings.append(DataWarning(text, f'"{name}" may give a label away ({option})', name))
+    return warnings
+
+
+def _levels(values: Array) -> Array:
+    """A code for each frequent value, and 0 for all the others."""
+    _, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.where(counts[codes] >= max(5, len(values) / 200), codes + 1, 0)
+
+
+def _empty_until_labelled(columns: Columns) -> Iterator[tuple[int, str]]:
+    unlabelled = np.flatnonzero(~columns.data.labelled)
+    if len(unlabelled) < _FEWEST_UNLABELLED:
+        return
+    rows = np.random.default_rng(0).permutation(unlabelled)[:_MOST_UNLABELLED]
+    others = to_dense(columns.values_of(rows)[:, columns.leading])
+    for place in np.flatnonzero((others == others[0]).all(axis=0)).tolist():
+        differs = columns.dense[:, place] != others[0, place]
+        shares = explained_shares(differs.astype(int), columns.targets)
+        is_chance = (1 - differs.mean()) ** len(rows) * len(columns.names) > 1e-3
+        if not is_chance and shares.max() > max(0.1, 20 / len(differs)):
+            label = columns.label_name(int(shares.argmax()))
+            yield (
+                place,
+                f'goes with "{label}", but is the same in all {len(rows):,} unlabelled rows'
+                + (" that were checked" if len(rows) < len(unlabelled) else ""),
+            )
+
+
+def _decisive(columns: Columns) -> Iterator[tuple[int, str]]:
+    strengths = np.abs(columns.ranks.T @ columns.targets)
+    levels = [_levels(values) for values in columns.dense.T]
+    for label, cells in enumerate(columns.Y.T):
+        known = cells >= 0
+        truth = cells[known]
+        if min(truth.sum(), len(truth) - truth.sum()) < _FEWEST_CASES:
+            continue
+        reason = f'alone tells "{columns.label_name(label)}" in nearly every labelled row'
+        for place, codes in enumerate(levels):
+            counts, true = np.bincount(codes[known]), np.bincount(codes[known], truth)
+            shares, usual = true / np.maximum(counts, 1), truth.mean()
+            if counts @ (shares - usual) ** 2 >= _BY_VALUE * len(truth) * usual * (1 - usual):
+                yield place, reason
+            elif _marks_cases(counts, true):
+                name = columns.label_name(label)
+                yield place, f'leaves its usual value almost only where "{name}" is true'
+        # A measurement may part the classes honestly, but then others like it come close.
+        top = np.argsort(-strengths[:, label], kind="stable")[:_CANDIDATES].tolist()
+        cuts = {
+            place: best_threshold(columns.dense[known, place], truth).explained for place in top
+        }
+        if sum(share > 0.7 for share in cuts.values()) <= 2:
+            yield from ((place, reason) for place in top if cuts[place] >= _BY_THRESHOLD)
+
+
+def _marks_cases(counts: Array, true: Array) -> bool:
+    """Whether the rows without the commonest value are all true, and most of the true ones."""
+    usual = 1 + int(counts[1:].argmax()) if len(counts) > 1 else 0
+    rows, cases = counts.sum() - counts[usual], true.sum() - true[usual]
+    is_informative = true.sum() / counts.sum() < 0.7
+    return bool(is_informative and cases >= max(_PURE * rows, _MOST_OF_LABEL * true.sum(), 30))
