@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,40 @@ def marked_unknown(y: Any) -> Any:
 
         return np.where(pd.isna(values), UNLABELLED, values)
     return values
+
+
+def check_same_rows(**tables: Any) -> None:
+    """Refuse pandas objects whose indexes hold the same rows in different orders.
+
+    Aligning them would be a guess: after a shuffle and one `reset_index`, the order is right.
+    """
+    indexes = {name: table.index for name, table in tables.items() if hasattr(table, "iloc")}
+    for (first, one), (second, other) in combinations(indexes.items(), 2):
+        if not one.equals(other) and Counter(one) == Counter(other) and list(one) != list(other):
+            raise InputError(
+                f"{first} and {second} have the same index in different orders. To pair their rows "
+                f"by index, pass {second}.loc[{first}.index]; by position, {second}.to_numpy()."
+            )
+
+
+def column_names(table: Any) -> list[Any] | None:
+    return list(table.columns) if hasattr(table, "columns") else None
+
+
+def in_label_order(values: Array, given: list[Any] | None, wanted: list[Any] | None) -> Array:
+    """`values`, whose columns are named `given`, with them in the order `wanted`."""
+    if given is None or wanted is None or len(given) != len(wanted):
+        return values
+    shared = set(given) & set(wanted)
+    if all(a == b or shared.isdisjoint((a, b)) for a, b in zip(given, wanted, strict=True)):
+        return values
+    # Numbers may be names, or only a frame's default positions.
+    if len(shared) < len(wanted) or not all(isinstance(name, str) for name in shared):
+        raise InputError(
+            f"the label columns {given} cannot be matched by name with {wanted}. "
+            "Put them in the same order, or pass an array to pair them by position."
+        )
+    return values[:, [given.index(name) for name in wanted]]
 
 
 def checked_labels(y: Any) -> Array:

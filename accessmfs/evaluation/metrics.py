@@ -5,46 +5,45 @@ from typing import Any
 import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
-from accessmfs.data.label_matrix import checked_cells, marked_unknown
+from accessmfs.data.label_matrix import (
+    check_same_rows,
+    checked_cells,
+    column_names,
+    in_label_order,
+    marked_unknown,
+)
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array, plain, to_dense
-from accessmfs.numerics.runtime.compiled import kernel
+
+_CELLS = 2**16  # true labels times labels, compared at once
 
 
-@kernel
-def _row_metrics(Y: Array, all_scores: Array) -> Array:
+def _count(marks: Array) -> Array:
+    return marks.view(np.uint8).sum(axis=0, dtype=np.min_scalar_type(len(marks)))
+
+
+def _row_metrics(Y: Array, scores: Array) -> Array:
     """AP, RL, OE and Coverage of each row's known cells; NaN where the row does not count."""
-    found = np.full((4, len(Y)), np.nan)
-    truth, scores = np.empty(Y.shape[1], np.bool_), np.empty(Y.shape[1])
-    for row in range(len(Y)):
-        c = positives = 0
-        top = top_true = -np.inf
-        for label in range(Y.shape[1]):
-            if Y[row, label] >= 0:
-                truth[c], scores[c] = Y[row, label] == 1, all_scores[row, label]
-                positives += truth[c]
-                top = max(top, scores[c])
-                top_true = max(top_true, scores[c] if truth[c] else -np.inf)
-                c += 1
-        shares, misordered, deepest = 0.0, 0, 0
-        for label in range(c):
-            if truth[label]:
-                above = true_above = 0
-                for other in range(c):
-                    is_above = scores[other] >= scores[label]
-                    above += is_above
-                    true_above += is_above & truth[other]
-                shares += true_above / above
-                misordered += above - true_above
-                deepest = max(deepest, above)
-        if 0 < positives < c:
-            found[0, row] = shares / positives
-            found[1, row] = misordered / (positives * (c - positives))
-        if positives < c and c > 1:
-            found[2, row] = top_true < top
-        if positives > 0:
-            found[3, row] = deepest - 1
-    return found
+    (n, c), is_true, is_known = Y.shape, (Y == 1).T.copy(), (Y != UNLABELLED).T.copy()
+    scores = np.where(is_known, scores.T.copy(), -np.inf)  # by label, for quick sums over labels
+    rows, labels = np.divmod(np.flatnonzero(Y == 1), c)
+    # For each true label: how many labels, and how many true ones, score at least as much.
+    own, (above, true_above) = scores[labels, rows], np.empty((2, len(rows)))
+    for start in range(0, len(rows), step := max(1, _CELLS // c)):
+        part = slice(start, start + step)
+        is_above = scores.take(rows[part], axis=1) >= own[part]
+        above[part] = _count(is_above)
+        true_above[part] = _count(is_above & is_true.take(rows[part], axis=1))
+    positives, shares, misordered, on_top = (
+        np.bincount(rows, values, n)
+        for values in (None, true_above / above, above - true_above, own == scores.max(0)[rows])
+    )
+    deepest, negatives = np.zeros(n), _count(is_known) - positives
+    np.maximum.at(deepest, rows, above)
+    is_mixed = (positives > 0) & (negatives > 0)
+    counted = [is_mixed, is_mixed, (negatives > 0) & (positives + negatives > 1), positives > 0]
+    precision, loss = shares / positives.clip(1), misordered / (positives * negatives).clip(1)
+    return np.where(counted, [precision, loss, on_top == 0, deepest - 1], np.nan)
 
 
 def _share(part: float, whole: float) -> float:
@@ -72,7 +71,8 @@ def evaluate(Y_true: Any, scores: Any, *, sample_weight: Any = None) -> dict[str
     Y_true : array, sparse matrix or DataFrame of shape (n, c)
         0 or 1. Cells that are -1 or NaN are left out, with their scores.
     scores : array, sparse matrix or DataFrame of shape (n, c)
-        Higher for a likelier label. A score of 0.5 or more predicts it.
+        Higher for a likelier label. A score of 0.5 or more predicts it. The columns of two frames
+        are matched by name.
     sample_weight : array of shape (n,), optional
         A weight for each row.
 
@@ -90,9 +90,12 @@ def evaluate(Y_true: Any, scores: Any, *, sample_weight: Any = None) -> dict[str
     >>> found["AP"], found["OE"]
     (0.75, 0.5)
     """
+    check_same_rows(Y_true=Y_true, scores=scores, sample_weight=sample_weight)
+    names = column_names(scores), column_names(Y_true)
     Y, scores = np.asarray(marked_unknown(Y_true)), plain(to_dense(scores))
     if Y.ndim != 2 or Y.shape != scores.shape or not Y.size:
         raise InputError(f"labels and scores must both be n x c, not {Y.shape} and {scores.shape}.")
+    scores = in_label_order(scores, *names)
     Y, weights = np.ascontiguousarray(checked_cells(Y)), _checked_weights(sample_weight, len(Y))
     if not np.isfinite(scores).all():
         raise InputError("scores must be finite.")

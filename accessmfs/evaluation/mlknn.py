@@ -7,7 +7,14 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from accessmfs.data.dataset import UNLABELLED
-from accessmfs.data.label_matrix import checked_cells, labelled_rows, marked_unknown
+from accessmfs.data.label_matrix import (
+    check_same_rows,
+    checked_cells,
+    column_names,
+    in_label_order,
+    labelled_rows,
+    marked_unknown,
+)
 from accessmfs.errors import InputError, check_choice, check_count, check_number, note
 from accessmfs.evaluation.metrics import evaluate
 from accessmfs.evaluation.names import leading_metric
@@ -88,6 +95,8 @@ class MLkNN(ClassifierMixin, BaseEstimator):
     [[0.75], [0.25]]
     """
 
+    _label_names: list[Any] | None = None
+
     def __init__(self, k: int = 15, smoothing: float = 1.0, *, neighbours: str = "auto") -> None:
         self.k = k
         self.smoothing = smoothing
@@ -111,6 +120,8 @@ class MLkNN(ClassifierMixin, BaseEstimator):
         check_count("k", self.k)
         check_number("smoothing", self.smoothing, positive=True)
         check_choice("neighbours", self.neighbours, SEARCHES)
+        check_same_rows(X=X, y=y)
+        self._label_names = column_names(y)
         X, y = validate_data(
             self, X, marked_unknown(y), accept_sparse="csr", dtype=np.float64, multi_output=True
         )
@@ -194,7 +205,8 @@ class MLkNN(ClassifierMixin, BaseEstimator):
         X : array, sparse matrix or DataFrame of shape (n, d)
             The features.
         y : array or DataFrame of shape (n, c) or (n,)
-            The labels: 0 or 1, and -1 or NaN where unknown.
+            The labels: 0 or 1, and -1 or NaN where unknown. If this and the `y` of `fit` are
+            frames, their columns are matched by name.
         sample_weight : array of shape (n,), optional
             A weight for each row.
 
@@ -203,8 +215,10 @@ class MLkNN(ClassifierMixin, BaseEstimator):
         float
             AP; or macro F1 where AP is undefined, as with a single label.
         """
+        check_same_rows(X=X, y=y, sample_weight=sample_weight)
         scores = self.predict_proba(X)
         Y = marked_unknown(y).reshape(len(scores), -1)
+        Y = in_label_order(Y, column_names(y), self._label_names)
         if np.all(Y == UNLABELLED):
             raise InputError(
                 "no row is labelled, so there is nothing to score. "

@@ -17,13 +17,18 @@ from accessmfs.numerics.arrays import (
 )
 from accessmfs.numerics.graphs.similarity import capped_neighbours, heat_graph, laplacian
 from accessmfs.numerics.linalg.dense import mirror, subtract_outer
-from accessmfs.numerics.linalg.products import add_quadratic_form, sparse_times
-from accessmfs.numerics.linalg.tall_quadratic_form import tall_pieces, tall_quadratic_form
 from accessmfs.numerics.neighbours.search import Neighbours, nearest_neighbours
+from accessmfs.numerics.runtime.compiled import deferred
 from accessmfs.numerics.runtime.memo import Memo
 from accessmfs.numerics.runtime.threads import for_each
 
 _DENSE_BLOCK = 4096
+
+# Only sparse data needs these.
+add_quadratic_form = deferred("linalg.products", "add_quadratic_form")
+sparse_times = deferred("linalg.products", "sparse_times")
+tall_pieces = deferred("linalg.tall_quadratic_form", "tall_pieces")
+tall_quadratic_form = deferred("linalg.tall_quadratic_form", "tall_quadratic_form")
 
 
 class Features:
@@ -87,6 +92,11 @@ class Features:
         """X' F."""
         product = sparse_times(self._transposed, F) if self.is_sparse else self._stored.T @ F
         return subtract_outer(product, self._shift(origin), np.ones(self.n) @ F)
+
+    def cross_products(self, F: Array) -> Array:
+        """X' F without a kernel, for a fit that needs it once and should not wait to compile."""
+        stored = self._transposed if self.is_sparse else self._stored.T
+        return subtract_outer(stored @ F, self._shift(None), np.ones(self.n) @ F)
 
     def weighted_mean(self, weights: Array) -> Array:
         return self._offset + self._stored.T @ weights / weights.sum()

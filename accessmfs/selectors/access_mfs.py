@@ -145,7 +145,8 @@ class AccessMFS(BuiltInSelector):
             The features. They are used as they are, without scaling.
         y : array or DataFrame of shape (n, c) or (n,)
             The labels: 0 or 1, and -1 or NaN where unknown. A vector of classes gets one label
-            for each class.
+            for each class. Rows are paired by position, so a frame whose index is that of X in
+            another order is refused.
         W_init : array of shape (d, c), optional
             Starting weights, in place of random ones.
 

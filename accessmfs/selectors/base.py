@@ -11,7 +11,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from accessmfs.data.label_matrix import checked_labels, marked_unknown
+from accessmfs.data.label_matrix import check_same_rows, checked_labels, marked_unknown
 from accessmfs.errors import InputError, check_count, check_number, note
 from accessmfs.numerics.arrays import Array, Matrix
 from accessmfs.numerics.features import Features
@@ -90,7 +90,8 @@ class Selector(SelectorMixin, BaseEstimator):
             The features. They are used as they are, without scaling.
         y : array or DataFrame of shape (n, c) or (n,)
             The labels: 0 or 1, and -1 or NaN where unknown. A vector of classes gets one label
-            for each class.
+            for each class. Rows are paired by position, so a frame whose index is that of X in
+            another order is refused.
 
         Returns
         -------
@@ -129,6 +130,7 @@ class Selector(SelectorMixin, BaseEstimator):
 
     def _problem(self, X: Any, y: Any) -> Problem:
         self._check_parameters()
+        check_same_rows(X=X, y=y)
         X, y = validate_data(
             self,
             X,

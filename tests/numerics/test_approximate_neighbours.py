@@ -43,6 +43,17 @@ def test_most_neighbours_are_found_and_all_are_truly_measured(cloud, with_querie
     assert with_queries or (found.indices != np.arange(len(points))[:, None]).all()
 
 
+@pytest.mark.parametrize("distance", [1e3, 1e6, 1e12])
+@pytest.mark.parametrize("together", [False, True])
+def test_rows_far_from_all_others_get_their_true_neighbours(distance, together):
+    rng = np.random.RandomState(0)
+    far = distance * rng.randn(1 if together else 30, 3) + rng.randn(30, 3)
+    points = np.vstack([far, rng.randn(N, 3)])
+    found = nearest_neighbours(points, K, approximation=Approximation(recall=0.9))
+    exact = nearest_neighbours(points, K + 1, far)
+    assert_array_equal(found.indices[:30], exact.indices[:, 1:])
+
+
 def test_cells_with_too_few_rows_still_give_k_neighbours():
     rng = np.random.RandomState(0)
     points = np.vstack([rng.randn(N, 2), 1e4 * rng.randn(60, 2)])

@@ -45,7 +45,7 @@ def node(tmp_path):
     """Runs the tiny kernel in a copy of the package. Gives its result, and whether it compiled."""
     folder = Path("accessmfs/numerics/runtime")
     folder.mkdir(parents=True)
-    for name in ("compiled.py", "kernel_cache.py", "simd.py"):
+    for name in ("compiled.py", "compiler.py", "kernel_cache.py", "simd.py"):
         shutil.copy(Path(accessmfs.__file__).parents[1] / folder / name, folder)
     for package in (folder, *folder.parents[:2]):
         (package / "__init__.py").touch()
@@ -83,7 +83,7 @@ def test_a_key_holds_what_the_kernel_can_inline_and_no_more():
     def files(function):
         return {name.rpartition(".")[2] for name in ingredients(function.py_func)[0]}
 
-    always = {"compiled", "kernel_cache"}
+    always = {"compiler", "kernel_cache"}
     assert files(products._multiply_rows) == {"products", "simd", *always}
     assert files(neighbour_kernels.centred_squares) == {"kernels", "simd", *always}
     assert f"SINGLES={simd.SINGLES}" in ingredients(neighbour_kernels.centred_squares.py_func)[1]
@@ -97,7 +97,7 @@ def doubled(value):
 def use_cache():
     """The result of a fresh copy of the kernel, and whether it came from the cache."""
     fresh = kernel(doubled)
-    return fresh(21), bool(fresh.stats.cache_hits)
+    return fresh(21), bool(fresh.dispatcher.stats.cache_hits)
 
 
 @pytest.fixture

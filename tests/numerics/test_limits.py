@@ -66,7 +66,7 @@ def test_a_refusal_says_that_the_limit_is_the_jobs(monkeypatch):
 def allowed(monkeypatch):
     """Counts a fit's threads on eight cores, where threadpoolctl sees no BLAS."""
     monkeypatch.setattr(threads, "_blas", lambda: ThreadpoolController().select(user_api=[]))
-    monkeypatch.setattr("numba.config.NUMBA_NUM_THREADS", 8)
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "8")
     for name in threads._VARIABLES:
         monkeypatch.delenv(name, raising=False)
 

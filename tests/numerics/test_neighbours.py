@@ -1,4 +1,6 @@
-"""The fast search must give the neighbours of a plain float64 search."""
+"""Both fast searches must give the neighbours of a plain float64 search."""
+
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
 from accessmfs import InputError
+from accessmfs.numerics.neighbours import uncompiled
 from accessmfs.numerics.neighbours.search import nearest_neighbours
 from accessmfs.numerics.runtime.threads import own_threads
 
@@ -39,7 +42,10 @@ def assert_exact(points, k, queries=None):
     if queries is None:
         np.fill_diagonal(distances, np.inf)
     expected = np.argsort(distances, axis=1, kind="stable")[:, :k]
-    found = nearest_neighbours(points, k, queries)
+    with mock.patch.object(uncompiled, "is_preferred", return_value=False):
+        found = nearest_neighbours(points, k, queries)
+    with mock.patch.object(uncompiled, "is_preferred", return_value=True):
+        assert_array_equal(nearest_neighbours(points, k, queries), found)
     assert_array_equal(found.indices, expected)
     assert_allclose(found.distances, np.take_along_axis(distances, expected, 1), rtol=1e-13)
 
@@ -67,6 +73,26 @@ def test_sparse_input_equals_dense():
     assert_array_equal(found.indices, nearest_neighbours(points, 5).indices)
 
 
-def test_values_whose_squares_overflow_are_refused():
+@given(st.integers(0, 10**6), st.integers(1, 40), st.integers(1, 20))
+def test_numpy_and_the_kernels_round_near_ties_alike(seed, width, k):
+    points = np.random.default_rng(seed).integers(4, size=(60, width)) / 10
+    found = []
+    for choice in (False, True):
+        with mock.patch.object(uncompiled, "is_preferred", return_value=choice):
+            found.append(nearest_neighbours(points, k))
+    assert_array_equal(*found)
+
+
+def test_a_long_job_moves_to_the_kernels(monkeypatch):
+    monkeypatch.setattr(uncompiled, "kernels_are_in_use", lambda: False)
+    monkeypatch.setattr(uncompiled._Spent, "pairs", 0)
+    assert not uncompiled.is_preferred(20_000, 20_000, 10)
+    choices = [uncompiled.is_preferred(500, 500, 50) for _ in range(2000)]
+    assert all(choices[:1000]) and not choices[-1]
+
+
+@pytest.mark.parametrize("in_numpy", [False, True])
+def test_values_whose_squares_overflow_are_refused(in_numpy, monkeypatch):
+    monkeypatch.setattr(uncompiled, "is_preferred", lambda *sizes: in_numpy)
     with pytest.raises(InputError, match="scale the features"):
         nearest_neighbours(np.array([[0.0], [1e200], [1.0]]), 1)

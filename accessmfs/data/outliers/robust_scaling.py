@@ -5,50 +5,61 @@ from scipy import sparse
 
 from accessmfs.numerics.arrays import Array, Matrix
 from accessmfs.numerics.features import Features
-from accessmfs.numerics.runtime.compiled import kernel
 
 # An outlier lies _FAR times further from the median than _USUAL of the other values do.
 _USUAL, _FAR = 0.9, 6.0
 _SKEWED = 0.25  # a column is skewed if its middle value is this close to an end of its range
+_CELLS = 2**16  # rescaled at once
 
 
-@kernel
-def _ranked(values: Array, share: float) -> float:
-    place = int(share * (len(values) - 1))
-    return np.partition(values, place)[place]
+def _quantiles(ordered: Array, run: Array, *shares: float) -> list[Array]:
+    """In each sorted row, of the values that `run` marks, which are next to one another."""
+    first, last = run.argmax(axis=1), np.count_nonzero(run, axis=1) - 1
+    rows = np.arange(len(ordered))
+    return [ordered[rows, first + (share * last).astype(int), None] for share in shares]
 
 
-@kernel
-def _rescale(stored: Array, rows: int, reduce_skew: bool) -> None:
-    """One column, in place. If it leaves out zeros, it is shifted so that they stay zeros."""
-    zeros = rows - len(stored)
-    # Zeros beyond a majority cannot move the median, and have no distance from it.
-    values = np.zeros(len(stored) + min(zeros, len(stored) + 1))
-    values[: len(stored)] = stored
-    low, high = values.min(), values.max()
-    power, flipped = 1.0, False
-    if ((values > low) & (values < high)).any():
-        gaps = np.abs(values - _ranked(values, 0.5))
-        inliers = values[gaps <= _FAR * _ranked(gaps[gaps > 0], _USUAL)]
-        low, high = inliers.min(), inliers.max()
-        between = inliers[(inliers > low) & (inliers < high)]
-        if reduce_skew and len(between):
-            middle = (_ranked(between, 0.5) - low) / (high - low)
-            flipped, edge = middle > 0.5, min(middle, 1 - middle)
-            power = np.log(_SKEWED) / np.log(edge) if 0 < edge < _SKEWED else 1.0
-    for place in range(len(values)):
-        share = min(max((values[place] - low) / (high - low), 0.0), 1.0)
-        if power != 1:
-            share = 1 - (1 - share) ** power if flipped else share**power
-        values[place] = share
-    for place in range(len(stored)):
-        stored[place] = values[place] - (values[-1] if zeros else 0.0)
+def _rescaled(values: Array, reduce_skew: bool, is_mostly_zero: Array | bool = False) -> Array:
+    """Each row of `values` is a column of the data, which may be padded with NaN."""
+    ordered = np.sort(values, axis=1)
+    (median,) = _quantiles(ordered, ~np.isnan(ordered), 0.5)
+    gaps = np.abs(ordered - np.where(is_mostly_zero, 0, median))
+    ordered_gaps = np.sort(gaps, axis=1)
+    inliers = gaps <= _FAR * _quantiles(ordered_gaps, ordered_gaps > 0, _USUAL)[0]
+    low, high = _quantiles(ordered, inliers, 0, 1)
+    shares = np.clip((values - low) / (high - low), 0, 1)
+    if reduce_skew:
+        between = (ordered > low) & (ordered < high)
+        middle = ((_quantiles(ordered, between, 0.5)[0] - low) / (high - low))[:, 0]
+        edge = np.minimum(middle, 1 - middle)
+        skewed = np.flatnonzero(between.any(axis=1) & (edge > 0) & (edge < _SKEWED))
+        power, flipped = np.log(_SKEWED) / np.log(edge[skewed, None]), middle[skewed, None] > 0.5
+        pulled = np.where(flipped, 1 - shares[skewed], shares[skewed]) ** power
+        shares[skewed] = np.where(flipped, 1 - pulled, pulled)
+    return shares
 
 
-@kernel
-def _rescale_all(starts: Array, stored: Array, rows: int, reduce_skew: bool) -> None:
-    for column in range(len(starts) - 1):
-        _rescale(stored[starts[column] : starts[column + 1]], rows, reduce_skew)
+def _rescale_sparse(X: sparse.csc_array, reduce_skew: bool) -> None:
+    """In place. A column is shifted so that its zeros stay zeros."""
+    stored, starts = np.diff(X.indptr), X.indptr[:-1]
+    # Zeros that are a majority are the median, and have no distance from it: one stands for all.
+    is_mostly_zero = 2 * stored < X.shape[0]
+    zeros = np.where(is_mostly_zero, 1, X.shape[0] - stored)
+    low, high = (extreme.reduceat(X.data, starts) for extreme in (np.minimum, np.maximum))
+    is_flag = (low == high) & (zeros > 0)  # as most columns of text are
+    np.sign(X.data, out=X.data, where=np.repeat(is_flag, stored))
+    sizes = np.where(is_flag, -1, np.ceil(2 * np.log2(stored + zeros)))
+    for size in np.unique(sizes[~is_flag]):  # columns of like length are padded to one
+        alike = np.flatnonzero(sizes == size)
+        places = np.arange((stored + zeros)[alike].max())
+        for part in np.array_split(alike, min(len(alike), len(alike) * len(places) // _CELLS + 1)):
+            is_stored = places < stored[part, None]
+            entries = (starts[part, None] + places)[is_stored]
+            values = np.where(places < (stored + zeros)[part, None], 0.0, np.nan)
+            values[is_stored] = X.data[entries]
+            values = _rescaled(values, reduce_skew, is_mostly_zero[part, None])
+            last = values[np.arange(len(part)), (stored + zeros)[part] - 1]
+            X.data[entries] = (values - np.where(zeros[part], last, 0)[:, None])[is_stored]
 
 
 def robustly_scaled(X: Features, *, reduce_skew: bool) -> Matrix:
@@ -59,8 +70,9 @@ def robustly_scaled(X: Features, *, reduce_skew: bool) -> Matrix:
     """
     if X.is_sparse:
         columns = sparse.csc_array(X.values())
-        _rescale_all(columns.indptr.astype(np.int64), columns.data, X.n, reduce_skew)
+        _rescale_sparse(columns, reduce_skew)
         return columns.tocsr()
-    columns = np.ascontiguousarray(X.source.T[X.columns])
-    _rescale_all(np.arange(X.d + 1) * X.n, columns.reshape(-1), X.n, reduce_skew)
+    columns, height = np.ascontiguousarray(X.source.T[X.columns]), max(1, _CELLS // X.n)
+    for start in range(0, X.d, height):
+        columns[start : start + height] = _rescaled(columns[start : start + height], reduce_skew)
     return columns.T

@@ -6,8 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from accessmfs.numerics.arrays import Array, Matrix, Sparse, row_squares
-from accessmfs.numerics.linalg.products import sparse_times
 from accessmfs.numerics.neighbours.search import Neighbours, nearest_neighbours
+from accessmfs.numerics.runtime.compiled import deferred
+
+sparse_times = deferred("linalg.products", "sparse_times")
 
 
 class AdaptiveGraph(NamedTuple):

@@ -14,12 +14,15 @@ from typing import Any
 import faiss
 import numpy as np
 
-from accessmfs.numerics.arrays import Array, round_up
+from accessmfs.numerics.arrays import Array, round_up, row_norms
 
 _TRAINING_ROWS = 24  # for each centroid
 _TRAINING_PASSES = 4
 _FARTHEST = 1e15  # in typical distances from the middle; squares must fit in float32
 _BLOCK = 65_536
+# A row is in doubt if it lies this many times further from its centroid than the median row
+# does, or than its neighbours do from it. So few are searched again that the search stays linear.
+_FAR, _MOST_IN_DOUBT = 64, 2048
 _LANES = 8  # faiss's vector code needs a multiple of this many columns
 
 
@@ -68,6 +71,19 @@ class InvertedFile:
                 block = np.ascontiguousarray(rows[start : start + _BLOCK], np.int64)
                 parts = (self._single(points[block]), block, cell_of[block].astype(np.int64))
                 self._index.add_core(len(block), *map(faiss.swig_ptr, parts))
+
+    def imprecise(self, queries: Array, cell_of: Array, reach: Array) -> Array:
+        """The queries whose neighbours, out to the squared distance `reach`, the codes blur."""
+        offsets = np.empty(len(queries))
+        for start in range(0, len(queries), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            offsets[block] = row_norms(queries[block] - self.centroids[cell_of[block]])
+            # The row itself is rounded to float32, which has 13 more bits than float16.
+            offsets[block] += row_norms(queries[block] - self._middle) / 2**13
+        nearby = np.minimum(np.sqrt(reach), np.median(offsets))
+        doubt = np.divide(offsets, nearby, out=np.zeros(len(offsets)), where=nearby > 0)
+        doubted = np.flatnonzero(doubt > _FAR)
+        return doubted[np.argsort(-doubt[doubted], kind="stable")[:_MOST_IN_DOUBT]]
 
     def nearest(self, queries: Array, k: int, cells: Array) -> Array:
         """Each query's k nearest stored rows in its `cells`; -1 where those hold too few."""

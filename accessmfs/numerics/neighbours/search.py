@@ -2,7 +2,8 @@
 
 The exact search first estimates distances in float32, with a proven bound on the error. Every
 row that the bound cannot rule out is then measured directly in float64, so the answer is that
-of a float64 search, whatever the thread count. Memory grows with n, not n squared.
+of a float64 search, whatever the thread count. Memory grows with n, not n squared. Small
+searches do the same in NumPy, to the same bits, so that they need not wait for the compiler.
 
 The approximate search measures, in the same way, only the candidates that an inverted file
 offers. It looks in as many cells as a sample of exact answers shows to be needed.
@@ -25,10 +26,11 @@ from accessmfs.numerics.arrays import (
     density,
     plain,
     round_up,
+    row_squares,
     to_csr,
     to_dense,
 )
-from accessmfs.numerics.neighbours import kernels
+from accessmfs.numerics.neighbours import uncompiled
 from accessmfs.numerics.runtime.threads import for_each, for_ranges
 
 _WIDE, _MOSTLY_EMPTY = 512, 0.03  # past both, an inverted index beats the dense product
@@ -96,6 +98,8 @@ def nearest_neighbours(
     if k > 0 and count > 0:
         if points.shape[1] > _WIDE and density(points) < _MOSTLY_EMPTY:
             _search_sparse(points, queries, found)
+        elif approximation is None and uncompiled.is_preferred(count, *points.shape):
+            _search_uncompiled(points, queries, found)
         elif approximation is None or not _search_cells(points, queries, found, approximation):
             _search_dense(points, queries, found)
     return found
@@ -106,7 +110,18 @@ def _require_finite(squares: Array) -> None:
         raise InputError("the values are too large to measure distances; scale the features.")
 
 
+def _search_uncompiled(points: Matrix, queries: Matrix | None, found: Neighbours) -> None:
+    sets = [plain(to_dense(rows)) for rows in (points, queries) if rows is not None]
+    with np.errstate(over="ignore", invalid="ignore"):
+        centred = [rows - column_means(sets[0]) for rows in sets]
+        for rows in centred:
+            _require_finite(row_squares(rows))
+    uncompiled.search(sets, centred, *found)
+
+
 def _search_dense(points: Matrix, queries: Matrix | None, found: Neighbours) -> None:
+    from accessmfs.numerics.neighbours import kernels
+
     sets = [plain(to_dense(rows)) for rows in (points, queries) if rows is not None]
     centre = column_means(sets[0])
     squares = [kernels.centred_squares(rows, centre) for rows in sets]
@@ -146,6 +161,8 @@ def _search_cells(
     points: Matrix, queries: Matrix | None, found: Neighbours, approximation: Approximation
 ) -> bool:
     """Search approximately; or return False, if the exact search would be as quick."""
+    from accessmfs.numerics.neighbours import kernels
+
     points = plain(to_dense(points))
     asking = points if queries is None else plain(to_dense(queries))
     k, rng = found.indices.shape[1], np.random.default_rng(approximation.seed)
@@ -179,8 +196,10 @@ def _search_cells(
 
     by_cell = np.argsort(probed[:, 0], kind="stable")  # so that a cell is read from the cache
     for_each(search, np.array_split(by_cell, -(-len(by_cell) // _QUERIES_AT_ONCE)))
-    if len(short := np.flatnonzero(np.isinf(found.distances[:, -1]))):
-        offer(short, nearest_neighbours(points, k + 1, asking[short]).indices)
+    reach = found.distances[:, -1]
+    short, far = np.flatnonzero(np.isinf(reach)), index.imprecise(asking, probed[:, 0], reach)
+    if len(again := np.union1d(short, far)):
+        offer(again, nearest_neighbours(points, k + 1, asking[again]).indices)
     return True
 
 
@@ -213,6 +232,8 @@ def _plan_probes(
 
 
 def _search_sparse(points: Matrix, queries: Matrix | None, found: Neighbours) -> None:
+    from accessmfs.numerics.neighbours import kernels
+
     sets = [to_csr(rows) for rows in (points, queries) if rows is not None]
     squares = [rows.multiply(rows).sum(axis=1) for rows in sets]
     for values in squares:

@@ -1,56 +1,91 @@
-"""How kernels are compiled."""
+"""Compiled kernels. numba is imported only when the first of them runs, so small jobs skip it."""
 
-import logging
-import multiprocessing
+import hashlib
+import sys
+import time
+import uuid
 from collections.abc import Callable
-from contextlib import suppress
+from functools import cache, cached_property, update_wrapper
+from importlib import import_module
 from typing import Any
 
-import numba
-from numba.core import event
+PACKAGE = __name__.partition(".")[0]
 
-from accessmfs.numerics.runtime.kernel_cache import KernelCache
 
-logger = logging.getLogger(__name__)
+def is_ours(module: object) -> bool:
+    return isinstance(module, str) and module.partition(".")[0] == PACKAGE
+
+
+@cache
+def source_digest(name: str) -> str:
+    module: Any = sys.modules[name]
+    try:
+        return hashlib.sha256(module.__loader__.get_data(module.__file__)).hexdigest()
+    except (AttributeError, OSError, TypeError):
+        return uuid.uuid4().hex  # unknown source matches nothing
+
+
+class _Usage:
+    import_seconds = 0.0
+    has_run = False
+
+
+@cache
+def _compiler() -> Any:
+    started = time.perf_counter()
+    module = import_module(f"{__package__}.compiler")
+    _Usage.import_seconds = time.perf_counter() - started
+    return module
+
+
+class _Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self.py_func = function
+        # Read now, while the files are still those that were imported.
+        for name in [function.__module__, *filter(is_ours, list(sys.modules))]:
+            source_digest(name)
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        _Usage.has_run = True
+        return _compiler().cached_dispatcher(self.py_func)
+
+    @property
+    def _numba_type_(self) -> Any:  # lets one kernel call another
+        return self.dispatcher._numba_type_
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.dispatcher(*arguments)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile on first use. The cache goes beside the package, or else in the user's cache."""
-    dispatcher: Any = numba.njit(function, nogil=True, error_model="numpy")
-    with suppress(RuntimeError, OSError):  # neither place is writable
-        dispatcher._cache = KernelCache(function)
-    return dispatcher
+    """Compile on first use, or load from the cache."""
+    return _Kernel(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    """A helper that is compiled into the kernels that call it."""
-    return numba.njit(function, nogil=True, error_model="numpy", forceinline=True)
+    """A helper that is compiled into the kernels that call it. This imports numba."""
+    return _compiler().inlined_dispatcher(function)
 
 
-class _CompileNotice(event.Listener):
-    """Explains the pause, once, when a kernel is not in the cache."""
+def deferred(module: str, name: str) -> Callable[..., Any]:
+    """A function of a module in numerics/ that imports numba, imported when it is first called."""
 
-    said = False
+    def call(*arguments: Any) -> Any:
+        _compiler()
+        return getattr(import_module(f"{PACKAGE}.numerics.{module}"), name)(*arguments)
 
-    def on_start(self, started: Any) -> None:
-        module = getattr(started.data["dispatcher"].py_func, "__module__", None) or ""
-        if module.startswith("accessmfs.") and not self.said:
-            self.said = True
-            if multiprocessing.parent_process() is None:
-                logger.warning("Compiling numerical kernels (under a minute; kept for next time).")
-
-    def on_end(self, ended: Any) -> None:
-        """Nothing to add: the next line of output shows that work has resumed."""
+    return call
 
 
-class _CompileClock(event.TimingListener):
-    """Runs while any thread compiles a kernel, or loads one from the cache."""
-
-    def seconds(self) -> float:
-        return self.duration if self.done else 0.0
+def kernels_are_in_use() -> bool:
+    """Whether this process has already paid for starting numba."""
+    return _Usage.has_run
 
 
-_clock = _CompileClock()
-compiling_seconds = _clock.seconds  # in this process so far
-event.register("numba:compile", _CompileNotice())
-event.register("numba:compiler_lock", _clock)
+def compiling_seconds() -> float:
+    """Spent so far in this process on importing numba, and on compiling or loading kernels."""
+    if "numba" not in sys.modules:
+        return 0.0
+    return _compiler().compiling_seconds() + _Usage.import_seconds

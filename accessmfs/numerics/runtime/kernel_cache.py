@@ -9,11 +9,9 @@ entry is one file, sealed by a digest of its contents and of all that it was com
 import hashlib
 import logging
 import pickle
-import sys
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
@@ -23,25 +21,13 @@ import numba
 import numpy as np
 from numba.core import caching, serialize
 
+from accessmfs.numerics.runtime.compiled import is_ours, source_digest
+
 logger = logging.getLogger(__name__)
 
-_PACKAGE = __name__.partition(".")[0]
 _COMPILERS = (numba.__version__, llvmlite.__version__, np.__version__)
-_OPTIONS = f"{__package__}.compiled"  # the module that sets the compiler's flags
+_OPTIONS = f"{__package__}.compiler"  # the module that sets the compiler's flags
 _SEAL_BYTES = hashlib.sha256().digest_size
-
-
-def _is_ours(module: object) -> bool:
-    return isinstance(module, str) and module.partition(".")[0] == _PACKAGE
-
-
-@cache
-def _source_digest(name: str) -> str:
-    module: Any = sys.modules[name]
-    try:
-        return hashlib.sha256(module.__loader__.get_data(module.__file__)).hexdigest()
-    except (AttributeError, OSError, TypeError):
-        return uuid.uuid4().hex  # unknown source matches nothing
 
 
 def _names(code: CodeType) -> Iterator[str]:
@@ -66,7 +52,7 @@ def _referents(thing: Any) -> Iterator[tuple[str, Any]]:
             value = scope[name]
             if not isinstance(value, ModuleType):
                 yield name, value
-            elif _is_ours(value.__name__) and all(vars(value) is not seen for seen in scopes):
+            elif is_ours(value.__name__) and all(vars(value) is not seen for seen in scopes):
                 scopes.append(vars(value))
 
 
@@ -79,7 +65,7 @@ def ingredients(function: Callable[..., Any]) -> tuple[list[str], list[str]]:
                 constants.add(f"{name}={value.dtype}{value.shape}{value.tobytes().hex()}")
             elif isinstance(value, int | float | complex | str | bytes | tuple | np.generic | None):
                 constants.add(f"{name}={value!r}")
-            elif _is_ours(getattr(value, "__module__", None)) and value not in reached:
+            elif is_ours(getattr(value, "__module__", None)) and value not in reached:
                 modules.add(value.__module__)
                 reached.append(value)
     return sorted(modules), sorted(constants)
@@ -95,7 +81,7 @@ class _SealedFiles:
         modules, constants = ingredients(self._function)
         signature, target = key[:2]  # the target is the platform, the CPU and its features
         variant = repr((signature, target, constants)).encode()
-        sources = repr((_COMPILERS, [_source_digest(name) for name in modules])).encode()
+        sources = repr((_COMPILERS, [source_digest(name) for name in modules])).encode()
         # The name leaves out the sources, so that an upgrade overwrites what it outdates.
         name = f"{self._stem.name}.{hashlib.sha256(variant).hexdigest()[:16]}.nbc"
         return self._stem.with_name(name), variant + sources
@@ -126,9 +112,6 @@ class KernelCache(caching.FunctionCache):
         self._cache_file: Any = _SealedFiles(
             Path(self.cache_path, self._impl.filename_base), function
         )
-        # Read now, while the files are still those that were imported.
-        for name in [function.__module__, *filter(_is_ours, list(sys.modules))]:
-            _source_digest(name)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

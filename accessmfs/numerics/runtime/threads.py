@@ -16,7 +16,6 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
-import numba
 import scipy.linalg  # noqa: F401  (loads SciPy's BLAS, so that the controller finds it)
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
@@ -58,7 +57,14 @@ def _allowed() -> int:
         # OpenMP takes a list, with one number for each level of nesting.
         given = (os.environ.get(name, "").partition(",")[0].strip() for name in _VARIABLES)
         counts += [int(text) for text in given if text.isdecimal()]
-    return min(filter(None, [*counts, numba.config.NUMBA_NUM_THREADS]))  # type: ignore
+    return min(filter(None, [*counts, _cores()]))
+
+
+def _cores() -> int:
+    """As numba counts them, without importing it."""
+    if (given := os.environ.get("NUMBA_NUM_THREADS", "").strip()).isdecimal() and int(given):
+        return int(given)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def keep_to_one_thread() -> None:

@@ -9,7 +9,7 @@ from accessmfs.data.outliers.robust_scaling import robustly_scaled
 from accessmfs.numerics.arrays import Array, Matrix, csr_parts, row_squares, squared_norm
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.linalg.dense import subtract_outer
-from accessmfs.numerics.runtime.compiled import kernel
+from accessmfs.numerics.runtime.compiled import kernel, kernels_are_in_use
 from accessmfs.selectors.greedy import StopsEarly
 from accessmfs.selectors.problem import Problem
 
@@ -22,6 +22,7 @@ _HALVED_BY = 150
 NEAR_COPY = 0.95  # the squared correlation above which one feature stands for another
 MOST_PICKS = 1000  # each pick keeps a row of d numbers
 _CONSTANT = 1e-9  # a sum of squares that is only rounding
+_SMALL = 2**21  # cells
 _WHOLE_GRAM = 2048  # dense columns up to which X'X is cheaper at once than a column at a time
 
 
@@ -49,6 +50,16 @@ def _products(rows: tuple, columns: tuple, j: int, sums: Array) -> Array:
     return sums
 
 
+def _uncompiled_products(rows: tuple, columns: tuple, j: int, sums: Array) -> Array:
+    """The same terms in the same order, so that a small table need not wait for the compiler."""
+    own = slice(*columns[0][j : j + 2])
+    starts, stops = (rows[0][columns[1][own] + end].astype(int) for end in (0, 1))
+    lengths = stops - starts
+    entries = np.arange(lengths.sum()) + np.repeat(stops - lengths.cumsum(), lengths)
+    np.add.at(sums, rows[1][entries], np.repeat(columns[2][own], lengths) * rows[2][entries])
+    return sums
+
+
 def _gram_columns(X: Features) -> Callable[[int], Array]:
     if not X.is_sparse:
         if X.d <= _WHOLE_GRAM:
@@ -56,14 +67,16 @@ def _gram_columns(X: Features) -> Callable[[int], Array]:
         centred = X.centred_rows(slice(None))
         return lambda j: centred[:, j] @ centred
     rows, columns = csr_parts(X.source), csr_parts(X.source.tocsc())
-    return lambda j: _products(rows, columns, j, -X.n * X.mean[j] * X.mean)
+    is_small = X.n * X.d <= _SMALL and not kernels_are_in_use()
+    products = _uncompiled_products if is_small else _products
+    return lambda j: products(rows, columns, j, -X.n * X.mean[j] * X.mean)
 
 
 def forward_path(values: Matrix, targets: Array, picks: int) -> Path:
     """Pivoted Cholesky on X'X plus the penalty, with the pivot that lowers the error most."""
     X = Features(values, np.arange(values.shape[1]))
     picks, gram_column = min(picks, X.d, MOST_PICKS), _gram_columns(X)
-    cross, scatter = X.transposed_times(targets), np.maximum(X.scatter, _CONSTANT)
+    cross, scatter = X.cross_products(targets), np.maximum(X.scatter, _CONSTANT)
     varies = scatter > _CONSTANT
     usual = scatter[varies].mean() if varies.any() else 1.0
     rest, width = (1 + _OWN_PENALTY) * scatter + _COMMON_PENALTY * usual, scatter / usual
