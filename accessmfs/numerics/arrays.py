@@ -79,6 +79,16 @@ def csr_parts(matrix: Sparse) -> tuple[Array, Array, Array]:
     return starts, columns, matrix.data
 
 
+def zeros_replaced(before: Sparse, after: Sparse, images: Array) -> Sparse:
+    """`after`, with its column's entry of `images` in each cell that is zero in `before`."""
+    if not len(moved := np.flatnonzero(images)):
+        return after
+    rows, places = np.nonzero(before[:, moved].toarray() == 0)
+    return to_csr(
+        after + sparse.csr_array((images[moved[places]], (rows, moved[places])), after.shape)
+    )
+
+
 def column_range(matrix: Matrix) -> tuple[Array, Array]:
     return to_dense(matrix.min(axis=0)).ravel(), to_dense(matrix.max(axis=0)).ravel()
 

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from accessmfs import load_dataset
-from accessmfs.data.outliers.robust_scaling import robustly_scaled
+from accessmfs.data.outliers.robust_scaling import RobustScaler, robustly_scaled
+from accessmfs.data.scaling import Scaler, scale
+from accessmfs.numerics.arrays import to_dense
 from accessmfs.numerics.features import Features
 from accessmfs.selectors import Distilled, ForwardSelection
 from accessmfs.selectors.original import forward, teacher
@@ -84,6 +86,23 @@ def test_robust_scaling_keeps_order_and_is_the_same_for_sparse_columns(seed, den
         dense - dense[0], packed.toarray() - packed[[0]].toarray(), atol=1e-12
     )
     assert (np.diff(np.take_along_axis(dense, X.argsort(axis=0), 0), axis=0) >= 0).all()
+
+
+@given(st.integers(0, 10**6), st.sampled_from([np.asarray, sparse.csr_array]))
+def test_new_rows_are_scaled_as_the_fitted_ones_in_either_container(seed, container):
+    rng = np.random.default_rng(seed)
+    X = rng.standard_cauchy((40, 5)) * (rng.random((40, 5)) < [0.1, 0.3, 0.6, 1, 1])
+    X[0], X[1], X[:, 4] = 1.0, 2.0, 100 + rng.random(40)
+    both = np.vstack([X, np.zeros(5), np.full(5, 1e9)])
+    features = Features(container(X), np.arange(5))
+    for scaler, fitted in [
+        (RobustScaler(features, reduce_skew=True), robustly_scaled(features, reduce_skew=True)),
+        *((Scaler(container(X), way), scale(X, way)) for way in ("minmax", "robust")),
+    ]:
+        dense, packed = (to_dense(scaler.transform(c(both))) for c in (np.array, sparse.csr_array))
+        np.testing.assert_array_equal(dense, packed)
+        np.testing.assert_array_equal(dense[:40], to_dense(fitted))
+        assert (np.abs(dense[40:]).max() < 100) == (getattr(scaler, "scaling", "") != "minmax")
 
 
 @pytest.mark.parametrize("container", [np.asarray, sparse.csr_array])

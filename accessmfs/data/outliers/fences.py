@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from accessmfs.numerics.arrays import Array, Matrix, column_range, to_csr
+from accessmfs.numerics.arrays import Array, Matrix, column_range, to_csr, zeros_replaced
 
 _FENCE = 3  # interquartile ranges beyond a quartile: Tukey's "far out"
 
@@ -29,12 +29,22 @@ def _fences(values: Array) -> tuple[float, float]:
     return first - _FENCE * spread, third + _FENCE * spread
 
 
-def clipped(X: Matrix) -> Matrix:
-    """Each column within its fences, up to a shift that leaves its zeros where they are."""
-    X = to_csr(X).tocsc() if sparse.issparse(X) else np.array(X, np.float64, order="F")
-    low, high = column_range(X)
-    for column in np.flatnonzero(high > low).tolist():
-        stored, fences = _stored(X, column), _fences(column_values(X, column))
-        if low[column] < fences[0] or high[column] > fences[1]:
-            stored[:] = np.clip(stored, *fences) - np.clip(0, *fences)
-    return X.tocsr() if sparse.issparse(X) else np.ascontiguousarray(X)
+class Fences:
+    """Clips each column at the fences that it has in X."""
+
+    def __init__(self, X: Matrix) -> None:
+        X = to_csr(X).tocsc() if sparse.issparse(X) else np.array(X, np.float64, order="F")
+        low, high = column_range(X)
+        self._bounds = np.full((2, len(low)), [[-np.inf], [np.inf]])
+        for column in np.flatnonzero(high > low).tolist():
+            self._bounds[:, column] = _fences(column_values(X, column))
+        # A column of X that is clipped is also shifted, so that its zeros stay zeros.
+        is_clipped = (low < self._bounds[0]) | (high > self._bounds[1])
+        self._shifts = np.where(is_clipped, np.clip(0, *self._bounds), 0)
+
+    def clip(self, X: Matrix) -> Matrix:
+        if not sparse.issparse(X):
+            return np.ascontiguousarray(np.clip(X, *self._bounds) - self._shifts)
+        after = (X := to_csr(X)).copy()
+        after.data = np.clip(X.data, *self._bounds[:, X.indices]) - self._shifts[X.indices]
+        return zeros_replaced(X, after, np.clip(0, *self._bounds) - self._shifts)
