@@ -71,6 +71,9 @@ class Selector(SelectorMixin, BaseEstimator):
     # Whether it can use a row of which only some labels are known. If not, it gets such rows as
     # wholly unlabelled.
     uses_partial_labels: ClassVar[bool] = False
+    # Whether it puts `Problem.fixed` first, and chooses the other features given those.
+    uses_fixed_features: ClassVar[bool] = False
+    uses_feature_columns: ClassVar[bool] = False  # whether it reads `Problem.feature_columns`
     _scale_free: ClassVar[bool] = False  # whether a column's units leave its score unchanged
     n_features: int | None = None  # for a subclass whose constructor does not take it
 

@@ -16,7 +16,7 @@ class StopsEarly(BuiltInSelector):
     def _fit_problem(self: Fitted, problem: Problem) -> Fitted:
         greedy: Any = self
         greedy.n_ranked_ = problem.features.source.shape[1]
-        return BuiltInSelector._fit_problem(greedy, problem)
+        return super(StopsEarly, greedy)._fit_problem(problem)
 
     def _get_support_mask(self) -> Array:
         mask = super()._get_support_mask()

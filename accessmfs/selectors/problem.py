@@ -1,5 +1,6 @@
 """What a selector is given: the features, and the labels that are known."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -16,9 +17,22 @@ __all__ = ["Problem", "checked_labels"]
 
 
 class Problem:
-    """One feature matrix and one labelling. Fits that share it share what is memoised on it."""
+    """One feature matrix and one labelling. Fits that share it share what is memoised on it.
 
-    def __init__(self, features: Features, labels: Array, *, serves_grid: bool = False) -> None:
+    `fixed` holds the positions in X of features that are always kept. `feature_columns` has a
+    number for each feature of X, the same for the one-hot features of one categorical column.
+    """
+
+    def __init__(
+        self,
+        features: Features,
+        labels: Array,
+        *,
+        serves_grid: bool = False,
+        fixed: Sequence[int] | Array = (),
+        feature_columns: Sequence[int] | Array | None = None,
+    ) -> None:
+        self.fixed, self.feature_columns = tuple(map(int, fixed)), feature_columns
         self.features = features
         self.serves_grid = serves_grid  # so it is worth keeping what only a later fit could use
         self.labels = labels
@@ -39,7 +53,7 @@ class Problem:
         if partly == labelled:
             raise InputError(
                 f"{name} needs rows whose labels are all known, and each of the {labelled:,} "
-                "labelled rows has an unknown cell. Access-MFS can use such rows."
+                "labelled rows has an unknown cell. Access-MFS and Additive can use such rows."
             )
         note(
             f"{name} needs rows whose labels are all known, so it treats {partly:,} partly "
@@ -47,11 +61,20 @@ class Problem:
         )
         return self._whole_rows
 
+    def _with(self, features: Features, labels: Array, serves_grid: bool) -> "Problem":
+        return Problem(
+            features,
+            labels,
+            serves_grid=serves_grid,
+            fixed=self.fixed,
+            feature_columns=self.feature_columns,
+        )
+
     @cached_property
     def _whole_rows(self) -> "Problem":
         labels = self.labels.copy()
         labels[self.partly_known] = UNLABELLED
-        return Problem(self.features, labels, serves_grid=self.serves_grid)
+        return self._with(self.features, labels, self.serves_grid)
 
     @cached_property
     def labelled_features(self) -> Features:
@@ -61,7 +84,7 @@ class Problem:
     def supervised(self) -> "Problem":
         """The labelled rows alone, without the columns that are constant among them."""
         rows = np.flatnonzero(self.labelled)
-        return Problem(Features.varying(self.features.source[rows]), self.labels[rows])
+        return self._with(Features.varying(self.features.source[rows]), self.labels[rows], False)
 
     @cached_property
     def label_cosines(self) -> Array:

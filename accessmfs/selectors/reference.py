@@ -115,7 +115,7 @@ class Correlation(_Reference):
 
     def _score(self, problem: Problem) -> Array:
         X = problem.features
-        return row_squares(X.transposed_times(problem.Y)) / (X.n * X.scatter)
+        return row_squares(X.cross_products(problem.Y)) / (X.n * X.scatter)
 
 
 class ChiSquared(_Reference):

@@ -1,5 +1,6 @@
 """Distilled: the features under which neighbours agree with a strong model. Not the paper's."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from accessmfs.data.outliers.robust_scaling import robustly_scaled
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
 from accessmfs.published import usual_count
-from accessmfs.selectors.base import BuiltInSelector
+from accessmfs.selectors.original.fixed import KeepsFixed
 from accessmfs.selectors.original.forward import (
     MOST_PICKS,
     Path,
@@ -31,7 +32,7 @@ _SCORED_ROWS = 1024  # on which those options are compared
 _SHARPNESS, _OWN_LABELS = 1.5, 0.8
 
 
-class Distilled(BuiltInSelector):
+class Distilled(KeepsFixed):
     """Keeps the features under which a row's neighbours vote as a kernel regression would.
 
     It is this project's, not the paper's. It needs no scaling and no tuning, and learns from
@@ -44,6 +45,9 @@ class Distilled(BuiltInSelector):
         all, and the choice is made for 150, or for half if there are no more than 150.
     random_state : int, RandomState or None, default=0
         Seeds the rows that are sampled and the noise of the search.
+    fixed_features : list of int or str, optional
+        Features that are always kept, by position, or by name if X is a data frame. They rank
+        first and count toward `n_features`, and the others are chosen given them.
 
     Attributes
     ----------
@@ -67,9 +71,16 @@ class Distilled(BuiltInSelector):
     depends_on_n_features = uses_partial_labels = True
     _scale_free = True
 
-    def __init__(self, n_features: int | None = None, *, random_state: Any = 0) -> None:
+    def __init__(
+        self,
+        n_features: int | None = None,
+        *,
+        random_state: Any = 0,
+        fixed_features: Sequence[int | str] | None = None,
+    ) -> None:
         self.n_features = n_features
         self.random_state = random_state
+        self.fixed_features = fixed_features
 
     def _memory_needed(self, n: int, d: int, c: int) -> float:
         count = self.n_features or usual_count(d)
@@ -78,21 +89,25 @@ class Distilled(BuiltInSelector):
 
     def _score(self, problem: Problem) -> Array:
         X, labelled = problem.features, np.flatnonzero(problem.labelled)
-        count = self.n_features or usual_count(X.source.shape[1])
+        fixed, all_fixed = self._varying_fixed(problem), len(self._fixed(problem))
+        count = max(self.n_features or usual_count(X.source.shape[1]), all_fixed)
+        count -= all_fixed - len(fixed)  # a constant one takes a place too
         deskewed = X.memo("deskewed", lambda: robustly_scaled(X, reduce_skew=True))
         known, targets = deskewed[labelled], centred_labels(problem.labels[labelled])
-        path = forward_path(known, targets, _pool_size(count))
+        path = forward_path(known, targets, _pool_size(count), fixed)
         candidates = path.order[path.is_new][: _pool_size(count)]
         # Where more features would only blur the distances, places go to those that cannot:
         # columns that are constant among the labelled rows, and so as far from one as another.
-        neutral = path.constant[np.argsort(X.scatter[path.constant], kind="stable")][:count]
-        has_choice = len(candidates) > max(0, count - len(neutral))
+        neutral = np.setdiff1d(path.constant, fixed)
+        neutral = neutral[np.argsort(X.scatter[neutral], kind="stable")][:count]
+        has_choice = count > len(fixed) and len(candidates) > max(len(fixed), count - len(neutral))
         if not has_choice or len(labelled) < _FEWEST_LABELLED:
             kept = path.order[:count]
         else:
             priorities = self._priorities(problem, deskewed, candidates, count, len(neutral))
             kept = np.concatenate([candidates, neutral])[_best(priorities, count)]
-        return _kept_first(kept, forward_path(known[:, kept], targets, count), path)
+        among_kept = forward_path(known[:, kept], targets, count, range(len(fixed)))
+        return _kept_first(kept, among_kept, path)
 
     def _priorities(
         self, problem: Problem, deskewed: Matrix, candidates: Array, count: int, neutral: int
@@ -111,7 +126,9 @@ class Distilled(BuiltInSelector):
         scaled = X.memo("robustly scaled", lambda: robustly_scaled(X, reduce_skew=False))
         points = np.ascontiguousarray(to_dense(scaled[rows][:, candidates]), np.float32)
         votes, targets = Votes(points[:m], voting.astype(np.float32)), targets.astype(np.float32)
-        priorities = _descend(votes, points, m, targets, count, neutral, rng)
+        held = np.zeros(len(candidates) + neutral)
+        held[: len(self._varying_fixed(problem))] = np.inf
+        priorities = _descend(votes, points, m, targets, count, held, rng)
         return _with_best_prefix(priorities, votes, points, m, targets, count, rng)
 
 
@@ -131,16 +148,19 @@ def _sharpened(estimates: Array) -> Array:
 
 
 def _descend(
-    votes: Votes, points: Array, labelled: int, targets: Array, count: int, neutral: int, rng: Any
+    votes: Votes, points: Array, labelled: int, targets: Array, count: int, held: Array, rng: Any
 ) -> Array:
-    """Each candidate's priority, moved by Adam, and summed over the second half of the steps."""
+    """Each candidate's priority, moved by Adam, and summed over the second half of the steps.
+
+    `held` is infinite for a fixed feature, and 0 for the other candidates and the neutral columns.
+    """
     m = points.shape[1]
     start = np.linspace(1, -1, m)
-    priorities = np.concatenate([start, np.full(neutral, -1.0)])
+    priorities = np.concatenate([start, np.full(len(held) - m, -1.0)])
     (first, second), total = np.zeros((2, m)), np.zeros(len(priorities))
     shrinkage, is_leading = _SHRINKAGE * min(1.0, _FEW / labelled) ** 2, np.arange(m) < _LEADING
     for step in range(1, _STEPS + 1):
-        kept = _best(priorities + _NOISE * rng.logistic(size=len(priorities)), count)
+        kept = _best(held + priorities + _NOISE * rng.logistic(size=len(priorities)), count)
         rows = rng.permutation(len(points))[:_BATCH]
         own = np.where(rows < labelled, rows, -1)
         gradient = votes.gradient(kept[kept < m], points[rows], own, targets[rows]).astype(
@@ -153,7 +173,7 @@ def _descend(
         priorities[:m] -= shrinkage * moved * ((moved > 0) | is_leading)
         if 2 * step > _STEPS:
             total += priorities
-    return total
+    return held + total
 
 
 def _with_best_prefix(

@@ -1,6 +1,6 @@
 """Forward: greedy selection for a ridge regression on all labels. Ours, not the paper's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from accessmfs.numerics.features import Features
 from accessmfs.numerics.linalg.dense import subtract_outer
 from accessmfs.numerics.runtime.compiled import kernel, kernels_are_in_use
 from accessmfs.selectors.greedy import StopsEarly
+from accessmfs.selectors.original.fixed import KeepsFixed
 from accessmfs.selectors.problem import Problem
 
 # A column's penalty, in its own sums of squares and in those of the mean column. The first lets
@@ -72,40 +73,65 @@ def _gram_columns(X: Features) -> Callable[[int], Array]:
     return lambda j: products(rows, columns, j, -X.n * X.mean[j] * X.mean)
 
 
-def forward_path(values: Matrix, targets: Array, picks: int) -> Path:
-    """Pivoted Cholesky on X'X plus the penalty, with the pivot that lowers the error most."""
+class GrowingRidge:
+    """A ridge regression that takes in one column at a time, by pivoted Cholesky on X'X.
+
+    For each column that is not yet in it, `cross` holds its products with the residuals, and
+    `rest` its penalised sum of squares, less what the regression explains of it. So taking it in
+    would lower the penalised errors by `cross**2 / rest`.
+    """
+
+    def __init__(self, X: Features, cross: Array, diagonal: Array, capacity: int) -> None:
+        self.cross, self.rest, self.free = cross.copy(), diagonal.copy(), np.ones(X.d, bool)
+        self.taken: list[int] = []
+        self._gram_column, self._factor = _gram_columns(X), np.empty((capacity, X.d))
+
+    def take(self, j: int) -> Array:
+        """Take column j in, and return its products with every column."""
+        step, factor = len(self.taken), self._factor
+        self.taken.append(j)
+        self.free[j], products, pivot = False, self._gram_column(j), np.sqrt(self.rest[j])
+        factor[step] = (products - factor[:step, j] @ factor[:step]) / pivot * self.free
+        subtract_outer(self.cross, factor[step], self.cross[j] / pivot)
+        self.rest -= factor[step] ** 2
+        return products
+
+
+def forward_path(values: Matrix, targets: Array, picks: int, fixed: Sequence[int] = ()) -> Path:
+    """After the `fixed` columns, each pick is the one that lowers the error most."""
     X = Features(values, np.arange(values.shape[1]))
-    picks, gram_column = min(picks, X.d, MOST_PICKS), _gram_columns(X)
-    cross, scatter = X.cross_products(targets), np.maximum(X.scatter, _CONSTANT)
+    picks, scatter = max(min(picks, X.d, MOST_PICKS), len(fixed)), np.maximum(X.scatter, _CONSTANT)
     varies = scatter > _CONSTANT
     usual = scatter[varies].mean() if varies.any() else 1.0
-    rest, width = (1 + _OWN_PENALTY) * scatter + _COMMON_PENALTY * usual, scatter / usual
-    factor, overlap = np.empty((picks, X.d)), np.where(varies, 0.0, 2.0)
-    order: list[int] = []
-    gains, free = [], np.ones(X.d, bool)
-    while True:
-        step = len(order)
+    diagonal, width = (1 + _OWN_PENALTY) * scatter + _COMMON_PENALTY * usual, scatter / usual
+    ridge = GrowingRidge(X, X.cross_products(targets), diagonal, picks)
+    gains, overlap = [], np.where(varies, 0.0, 2.0)
+    for step in range(picks + 1):
         # The norm over labels, not the sum: one clear fall outweighs many chance ones.
-        gain = np.sqrt(row_squares(cross * cross)) / rest / (1 + step / _HALVED_BY * width)
+        gain = np.sqrt(row_squares(ridge.cross**2)) / ridge.rest / (1 + step / _HALVED_BY * width)
         # The penalty would let a copy split its original's weight, so overlap counts against it.
         gain = np.where(overlap < NEAR_COPY, gain * (1 - overlap), -overlap)
-        if step == picks:
-            break
-        j = int(np.argmax(np.where(free, gain, -np.inf)))
-        order.append(j)
-        gains.append(gain[j])
-        free[j], products, pivot = False, gram_column(j), np.sqrt(rest[j])
-        overlap = np.maximum(overlap, np.minimum(products**2 / (scatter * scatter[j]), 1))
-        factor[step] = (products - factor[:step, j] @ factor[:step]) / pivot * free
-        subtract_outer(cross, factor[step], cross[j] / pivot)
-        rest -= factor[step] ** 2
-    others = np.flatnonzero(free)
-    others = others[np.argsort(-gain[others], kind="stable")]
-    along = np.concatenate([gains, gain[others]])
-    shares = np.minimum.accumulate(np.maximum(along, 0)) / max(squared_norm(targets), 1e-12)
-    return Path(
-        np.concatenate([np.array(order, int), others]), shares, along >= 0, np.flatnonzero(~varies)
-    )
+        if step < picks:
+            j = fixed[step] if step < len(fixed) else np.where(ridge.free, gain, -np.inf).argmax()
+            gains.append(gain[j])
+            shared = ridge.take(int(j)) ** 2 / (scatter * scatter[j])
+            overlap = np.maximum(overlap, np.minimum(shared, 1))
+    order, along = completed(ridge.taken, gains, gain, len(fixed))
+    shares = never_rising(along) / max(squared_norm(targets), 1e-12)
+    return Path(order, shares, along >= 0, np.flatnonzero(~varies))
+
+
+def completed(picks: list[int], gains: list, next_gains: Array, fixed: int) -> tuple[Array, Array]:
+    """The picks, then the others by what they would add next; and the gains along that order."""
+    others = np.setdiff1d(np.arange(len(next_gains)), picks)
+    others = others[np.argsort(-next_gains[others], kind="stable")]
+    along = np.concatenate([gains, next_gains[others]])
+    along[:fixed] = along.max(initial=0)
+    return np.concatenate([np.array(picks, int), others]), along
+
+
+def never_rising(gains: Array) -> Array:
+    return np.minimum.accumulate(np.maximum(gains, 0))
 
 
 def ranking_keys(order: Array, scores: Array) -> Array:
@@ -115,7 +141,7 @@ def ranking_keys(order: Array, scores: Array) -> Array:
     return keys
 
 
-class ForwardSelection(StopsEarly):
+class ForwardSelection(KeepsFixed, StopsEarly):
     """Adds the feature that most lowers a ridge regression's error over the known labels.
 
     It is this project's, not the paper's. It needs no scaling and no tuning, and ignores
@@ -125,6 +151,9 @@ class ForwardSelection(StopsEarly):
     ----------
     n_features : int or None, default=None
         How many features to pick, and for `transform` to keep; None keeps all.
+    fixed_features : list of int or str, optional
+        Features that are always kept, by position, or by name if X is a data frame. They rank
+        first and count toward `n_features`, and the others are chosen given them.
 
     Attributes
     ----------
@@ -151,8 +180,11 @@ class ForwardSelection(StopsEarly):
     uses_partial_labels = True
     _scale_free = _supervised = True
 
-    def __init__(self, n_features: int | None = None) -> None:
+    def __init__(
+        self, n_features: int | None = None, *, fixed_features: Sequence[int | str] | None = None
+    ) -> None:
         self.n_features = n_features
+        self.fixed_features = fixed_features
 
     def _memory_needed(self, n: int, d: int, c: int) -> float:
         return 8.0 * (min(self.n_features or d, d, MOST_PICKS) * d + 4 * (n + d) * c)
@@ -160,9 +192,8 @@ class ForwardSelection(StopsEarly):
     def _score(self, problem: Problem) -> Array:
         X = problem.features
         wanted = self.n_features or X.d
-        path = forward_path(
-            robustly_scaled(X, reduce_skew=True), centred_labels(problem.labels), wanted
-        )
+        values, targets = robustly_scaled(X, reduce_skew=True), centred_labels(problem.labels)
+        path = forward_path(values, targets, wanted, self._varying_fixed(problem))
         if wanted < min(X.d, MOST_PICKS):
             self.n_ranked_ = wanted
         return ranking_keys(path.order, path.gains)
