@@ -13,10 +13,14 @@ n_features: null     # 50 or 10%; null is 150 (30 on synthetic; half of a narrow
 repeats: 5
 tuning: both         # oracle (on the test rows, as in the paper), validation, both or none
 grid: {}             # grid.access_mfs.lam=[1,10] for one method; grid.mu=1 for all that have it
+points: all          # of each grid; or its diagonal, or the winners of the committed sweep
 dataset: {}          # dataset.labels=-6 for every file; dataset.other.labels=-3 for other.csv
 curves: {n_features: [], ratios: []}   # also scored at each method's best-AP setting
 seed: 0
-split: random        # or stratified
+split: random        # or stratified, given. This key and the next two also take lists
+unlabelled: test     # what else the selector sees; or none, separate, withheld (separate's control)
+corrupt: {features: 0, outliers: 0, labels: 0, unknown: 0, zeroed: 0}   # as corrupt.labels=[0,0.3]
+conditions: []       # for an experiment: several choices of those three, methods and ratios
 scaling: minmax      # or robust, none
 classifier: mlknn    # or binary_relevance, classifier_chain
 mlknn: {k: 15, smoothing: 1.0, neighbours: exact}

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from accessmfs import published
-from accessmfs.cli.terminal import format_points, format_score, format_table
+from accessmfs.cli.terminal import condition_lines, format_points, format_score, format_table
 from accessmfs.data.synthetic import PLANTED_KINDS
-from accessmfs.evaluation.folds import held_out_count
-from accessmfs.evaluation.names import PAPER_METRICS
+from accessmfs.evaluation.names import PAPER_METRICS, REDUNDANCY
 from accessmfs.experiment.run_result import COMMITTED, RunResult
 from accessmfs.experiment.store.records import TUNING_MEANINGS, Study
 
+_SHOWN = (*PAPER_METRICS, REDUNDANCY)
 _ROW_TITLES = {
     "none": "",
     COMMITTED: ", best setting",
@@ -39,12 +39,13 @@ def save_convergence(result: RunResult) -> None:
 def summary(result: RunResult) -> str:
     study = result.study
     data, method = study.data, study.method
-    test = held_out_count(data.labelled, study.ratio)
+    protocol, sizes = study.protocol, result.rows
     generated = " (generated, not real data)" if data.kind == "synthetic" else ""
     lines = [
         f"{data.name}{generated}: {data.rows:,} rows, {data.features:,} features, "
         f"{data.labels} labels.",
-        f"Ratio {study.ratio:g}: {data.labelled - test:,} labelled and {test:,} test rows.",
+        f"Ratio {study.ratio:g}: {sizes['labelled']:,} labelled and {sizes['test']:,} test rows.",
+        *condition_lines([protocol]),
         f"Mean ± standard deviation over {study.repeats} {study.protocol.split} split(s), "
         f"scored by {study.protocol.classifier['name']}.",
         "",
@@ -54,12 +55,14 @@ def summary(result: RunResult) -> str:
             (method.title if row["method"] == method.name else "All-Fea")
             + _ROW_TITLES[row["tuning"]],
             str(row["n_features"]),
-            *(format_score(row[name], row[f"{name}_std"]) for name in PAPER_METRICS),
+            *(format_score(row[name], row[f"{name}_std"]) for name in _SHOWN),
         ]
         for row in result.summary.to_dict("records")
     ]
-    printed = _published_rows(study)
-    lines += [format_table(["", "features", "AP ↑", "MaF ↑", "RL ↓", "OE ↓"], rows + printed), ""]
+    printed = _published_rows(study) if protocol.resembles_the_papers else []
+    header = ["", "features", "AP ↑", "MaF ↑", "RL ↓", "OE ↓", "redundancy"]
+    lines += [format_table(header, rows + printed), ""]
+    lines.append("Redundancy: the mean absolute correlation between the kept features.")
     lines += dict.fromkeys(_how_chosen(result))
     if printed:
         own = f'The row "{method.title}"' if len(result.tuned) else "This run"
@@ -101,7 +104,7 @@ def _published_rows(study: Study) -> list[list[str]]:
         figures = [published.figure(name, data.name, metric) for metric in PAPER_METRICS]
         if data.kind == "published" and None not in figures:
             count = data.features if name == "all_fea" else published.N_FEATURES
-            rows.append([f"{title}, published", str(count), *map(format_score, figures)])
+            rows.append([f"{title}, published", str(count), *map(format_score, figures), "-"])
     return rows
 
 

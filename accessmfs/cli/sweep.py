@@ -5,9 +5,10 @@ import json
 import logging
 from itertools import groupby
 
+from accessmfs import published
 from accessmfs.cli.config import keywords, parse_settings
 from accessmfs.cli.entry import FAILED
-from accessmfs.cli.terminal import format_points, format_score, format_table
+from accessmfs.cli.terminal import condition_lines, format_points, format_score, format_table
 from accessmfs.config.loading import as_yaml, load_config, sweep_settings
 from accessmfs.evaluation.names import PAPER_METRICS, leading_metric
 from accessmfs.experiment.store.provenance import recorded_as
@@ -16,6 +17,7 @@ from accessmfs.experiment.sweep import sweep
 from accessmfs.experiment.sweep_result import SweepResult
 
 logger = logging.getLogger(__name__)
+_SAME = 0.002  # another processor's rounding can swap features that nearly tie
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -34,6 +36,8 @@ def main(arguments: argparse.Namespace) -> int:
     elif result.studies:
         _print_best(result)
         logger.info("Wrote best.csv and trials.csv to %s", result.folder)
+        if len(result.tables):
+            _print_agreement(result)
     if result.failures:
         again = "The same command" + (", without rerun=," if result.config["rerun"] else "")
         failed = f"{result.failures} trial(s) failed; trials.csv has the errors"
@@ -41,28 +45,57 @@ def main(arguments: argparse.Namespace) -> int:
     return FAILED if result.failures else 0
 
 
+def _print_table(header: list[str], rows: list[list[str]]) -> None:
+    """The last column is the condition, which is shown only if a row has one."""
+    width = len(header) + any(row[-1] for row in rows)
+    print(format_table([*header, "condition"][:width], [row[:width] for row in rows]) + "\n")
+
+
 def _print_plan(result: SweepResult) -> None:
     rows = [
-        [row.dataset, row.method, f"{row.ratio:g}", f"{row.done:,}", f"{row.left:,}"]
-        for row in result.plan.itertuples()
+        [row.dataset, row.method, f"{row.ratio:g}", f"{row.done:,}", f"{row.left:,}", row.condition]
+        for row in result.plan.fillna({"condition": ""}).itertuples()
     ]
     done, left, tuning = result.plan.done.sum(), result.plan.left.sum(), result.config["tuning"]
-    print(format_table(["dataset", "method", "ratio", "done", "left"], rows))
-    print(f"\n{done + left:,} trials with tuning={tuning}: {done:,} done, {left:,} left.")
+    _print_table(["dataset", "method", "ratio", "done", "left"], rows)
+    print(f"{done + left:,} trials with tuning={tuning}: {done:,} done, {left:,} left.")
+
+
+def _print_agreement(result: SweepResult) -> None:
+    cells, repeats = result.tables, result.config["repeats"]
+    names = ", ".join(f"table{table}.csv" for table in cells.table.unique())
+    print(f"\nWrote {names} to {result.folder}.")
+    for column, source, limit in (
+        ("committed", "committed results", _SAME),
+        ("published", "paper", published.CLOSE),
+    ):
+        gaps = (cells["mean"] - cells[column]).abs().round(6)
+        print(
+            f"Against the {source}: {(gaps <= limit).sum()} of {cells[column].count()} cells are "
+            f"within {limit}; the largest difference is {gaps.max():.4f}."
+        )
+    if repeats != 5:
+        print(f"Those are means of 5 splits, and these of {repeats}.")
+    print(
+        "Every value was computed from a fit. The settings are those that won on the test rows in "
+        "the full sweep, as in the paper, so the values are optimistic."
+    )
 
 
 def _print_best(result: SweepResult) -> None:
     rows, studies = [], result.studies
-    lines = groupby(result.best.itertuples(index=False), key=lambda row: row[:4])
-    for (dataset, method, ratio, tuning), group in lines:
+    best = result.best.fillna({"condition": ""}).itertuples(index=False)
+    for (*names, ratio, tuning, condition), group in groupby(best, lambda r: (*r[:4], r.condition)):
         by_metric = {row.metric: row for row in group}
         scores = [format_score(by_metric[name].mean, by_metric[name].std) for name in PAPER_METRICS]
         first = by_metric[leading_metric(by_metric["AP"].mean)]
         setting = format_points(json.loads(first.params or "{}"))
         setting += "" if first.complete else " INCOMPLETE"
-        rows.append([dataset, method, f"{ratio:g}", tuning, *scores, setting.strip()])
+        rows.append([*names, f"{ratio:g}", tuning, *scores, setting.strip(), condition])
     header = ["dataset", "method", "ratio", "tuning", *PAPER_METRICS, "setting with the best AP"]
-    print(format_table(header, rows) + "\n")
+    _print_table(header, rows)
+    for line in condition_lines([study.protocol for study in studies]):
+        print(line)
     for tuning in studies[0].tunings:
         print(f"tuning={tuning}: {TUNING_MEANINGS[tuning]}.")
     for line in dict.fromkeys(study.method.status_line for study in studies):

@@ -41,7 +41,9 @@ class MLkNNOptions:
 class Evaluation:
     repeats: int = MISSING
     seed: int = MISSING
-    split: str = MISSING
+    split: Any = MISSING
+    unlabelled: Any = MISSING
+    corrupt: dict[str, Any] = MISSING
     scaling: str = MISSING
     classifier: str = MISSING
     mlknn: MLkNNOptions = field(default_factory=MLkNNOptions)
@@ -72,6 +74,8 @@ class Sweep(Evaluation):
     ratios: list[float] = MISSING
     n_features: Any = MISSING
     grid: dict[str, Any] = field(default_factory=dict)
+    points: str = MISSING
+    conditions: list[Any] = MISSING
     dataset: dict[str, Any] = field(default_factory=dict)
     curves: Curves = field(default_factory=Curves)
     out: str = MISSING

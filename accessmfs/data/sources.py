@@ -1,4 +1,4 @@
-"""The three kinds of data set config: published, synthetic, and a user's file."""
+"""The kinds of data set config: the paper's, other public ones, synthetic, and a user's file."""
 
 import hashlib
 import os
@@ -26,6 +26,7 @@ from accessmfs.errors import InputError, check_choice, note
 from accessmfs.numerics.arrays import to_csr
 from accessmfs.published import usual_count
 
+_FETCHED = ("published", "public")  # the first are the paper's
 _DESCRIPTIVE = ("kind", "name", "title", "credit", "n_features")
 
 
@@ -43,7 +44,26 @@ def _checked(data: Dataset) -> Dataset:
         )
     if not np.isfinite(X.data if sparse.issparse(X) else X).all():
         raise InputError(f"X of {data.name} has NaN or infinite values. Fill them in first.")
+    for name in ("groups", "times"):
+        if (values := getattr(data, name)) is not None:
+            values = np.asarray(values)
+            is_numeric = values.dtype.kind in "iuf" and np.isfinite(values).all()
+            if values.shape != (len(Y),) or not is_numeric:
+                raise InputError(f"{name} of {data.name} must hold one number for each row.")
+            data = replace(data, **{name: values if name == "groups" else values.astype(float)})  # type: ignore[arg-type]
+    if not 0 <= data.test_rows < len(Y):
+        raise InputError(f"test_rows of {data.name} must be from 0 to {len(Y) - 1}.")
     return replace(data, X=X, Y=Y, feature_names=list(data.feature_names))
+
+
+def _checksum(data: Dataset) -> str:
+    """Groups and times decide the splits, so they count as data."""
+    checksum = content_checksum(data)
+    for name, values in (("groups", data.groups), ("times", data.times)):
+        if values is not None:
+            text = f"{checksum} {name}".encode()
+            checksum = hashlib.sha256(text + np.asarray(values, "<f8").tobytes()).hexdigest()
+    return checksum
 
 
 class Source:
@@ -58,7 +78,7 @@ class Source:
     ) -> None:
         """`given` is a user's data that is already in memory."""
         self.kind = config.get("kind", "file")
-        check_choice("data set kind", self.kind, ("published", "synthetic", "file"))
+        check_choice("data set kind", self.kind, (*_FETCHED, "synthetic", "file"))
         self.config, self.data_dir = dict(config), data_dir
         self.name = config.get("name") or name
         if given is not None:
@@ -90,6 +110,17 @@ class Source:
             pickle.dump(self.dataset, stream, pickle.HIGHEST_PROTOCOL)
         return Path(stream.name)
 
+    def in_parts(self) -> "Source":
+        """One of the paper's sets as its standard training and test files, which order it anew."""
+        if "parts" not in self.config:
+            return self
+        config = self.config | {"kind": "public"} | self.config["parts"]
+        return Source(self.name, config, self.data_dir)
+
+    @property
+    def _shape(self) -> dict[str, Any]:
+        return self.config.get("shape") or self.config["table1"]
+
     @property
     def default_count(self) -> int | str:
         """The number, or percentage, of features to keep when none is asked for."""
@@ -98,9 +129,9 @@ class Source:
     @cached_property
     def file_checksums(self) -> dict[str, str]:
         """The SHA-256 of each data file, by name."""
-        if self.kind != "published" and "path" not in self.config:
+        if self.kind not in _FETCHED and "path" not in self.config:
             return {}
-        if self.kind == "published":
+        if self.kind in _FETCHED:
             paths = self._paths
         else:
             paths = input_files(self.config["path"], self.config)
@@ -122,8 +153,8 @@ class Source:
     @cached_property
     def info(self) -> DataInfo:
         title = self.config.get("title") or self.name
-        if self.kind == "published" and self._is_as_published:
-            table = self.config["table1"]
+        if self.kind in _FETCHED and self._is_as_published:
+            table = self._shape
             checksum, *others = (file["sha256"] for file in self.config["files"])
             if others:
                 checksum = hashlib.sha256("".join([checksum, *others]).encode()).hexdigest()
@@ -133,7 +164,7 @@ class Source:
         (n, d), known = data.X.shape, data.Y[data.labelled]
         shape = (n, len(known), d, known.shape[1])
         cardinality = round(float((known == 1).sum() / len(known)), 4)
-        return DataInfo(self.name, title, self.kind, content_checksum(data), *shape, cardinality)
+        return DataInfo(self.name, title, self.kind, _checksum(data), *shape, cardinality)
 
     @cached_property
     def dataset(self) -> Dataset:
@@ -146,8 +177,10 @@ class Source:
             for text in data.notes:
                 note(text)
         else:
-            data = read_file(self._paths[0], labels=self._paths[1] if self._paths[1:] else None)
-            self._check_against_table1(data)
+            first, *others = self._paths  # then any test file, and any file of label names
+            options = {"labels" if path.suffix == ".xml" else "test": path for path in others}
+            data = read_file(first, **options)
+            self._check_shape(data)
         data.name = self.name
         return data
 
@@ -161,13 +194,15 @@ class Source:
             raise InputError(f"the data of {self.name} changed while the sweep was running.")
         return again.dataset
 
-    def _check_against_table1(self, data: Dataset) -> None:
-        table = self.config["table1"]
+    def _check_shape(self, data: Dataset) -> None:
+        table = self._shape
         expected = (table["instances"], table["features"], table["labels"], table["cardinality"])
         found = (*data.X.shape, data.Y.shape[1], round(float(data.Y.sum() / len(data.Y)), 4))
         if found[:3] != expected[:3] or abs(found[3] - expected[3]) > 1e-3:
+            is_papers = self.kind == "published"
+            owner, listing = ("paper's", "Table 1") if is_papers else ("catalogue's", "it")
             raise InputError(
-                f"{self._paths[0]} is not the paper's {self.name}: rows, features, labels and "
-                f"cardinality are {found}, and Table 1 has {expected}. To use it as it is, "
+                f"{self._paths[0]} is not the {owner} {self.name}: rows, features, labels and "
+                f"cardinality are {found}, and {listing} has {expected}. To use it as it is, "
                 "give its path as dataset=."
             )

@@ -26,7 +26,9 @@ def run(
     tuning: Literal["none", "validation", "oracle", "both"] = "none",
     repeats: int = 5,
     seed: int = 0,
-    split: Literal["random", "stratified"] = "random",
+    split: Literal["random", "stratified", "given"] = "random",
+    unlabelled: Literal["test", "none", "separate", "withheld"] = "test",
+    corrupt: Mapping[str, float] | None = None,
     scaling: Literal["minmax", "robust", "none"] = "minmax",
     classifier: str = "mlknn",
     mlknn: Mapping[str, Any] | None = None,
@@ -59,8 +61,15 @@ def run(
         The number of splits.
     seed : int, default=0
         Decides the splits, and the method's own random draws.
-    split : {"random", "stratified"}, default="random"
-        How the test rows are drawn.
+    split : {"random", "stratified", "given"}, default="random"
+        How the test rows are drawn. With "given" they are the test file's, and `ratio`, which
+        may then be 1, is a share of the training rows.
+    unlabelled : {"test", "none", "separate", "withheld"}, default="test"
+        The unlabelled rows that the selector sees: the test rows, none, or half of the hidden
+        rows, whose other half is scored. "withheld" is "none" on that half.
+    corrupt : dict, optional
+        What to spoil for the selector: a share from 0 to 1 for any of `features`, `outliers`,
+        `labels`, `unknown` and `zeroed`.
     scaling : {"minmax", "robust", "none"}, default="minmax"
         Map each feature to [0, 1]; "robust" clips its outliers first.
     classifier : str, default="mlknn"

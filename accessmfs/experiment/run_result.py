@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from accessmfs.evaluation.names import FIRST_METRICS, METRICS
+from accessmfs.evaluation.names import FIRST_METRICS, METRICS, REDUNDANCY
 from accessmfs.experiment.store.records import Study
 from accessmfs.experiment.store.results import spread
 from accessmfs.experiment.sweep_result import frame
@@ -36,6 +36,9 @@ class RunResult:
         The same at each tuned setting, with its `tuning` and `params`.
     ranking : DataFrame
         Each split's ranking: `repeat`, `rank`, `feature`, `index` and `score`.
+    rows : dict of str to int
+        How many rows of the first split are "labelled", are "test" rows, and are "seen" by the
+        selector.
     features : list of str
         The name of every feature.
     kept : dict of int to list of list of str
@@ -52,6 +55,7 @@ class RunResult:
     all_fea: "DataFrame"
     tuned: "DataFrame"
     ranking: "DataFrame"
+    rows: dict[str, int]
     features: list[str]
     kept: dict[int, list[list[str]]]
     objectives: list[list[float]]
@@ -66,7 +70,7 @@ class RunResult:
             lines = table.assign(tuning=table.get("tuning", "none")).groupby(names, sort=False)
             for line, splits in lines:
                 row = dict(zip(names, line, strict=True))
-                for name in METRICS:
+                for name in (REDUNDANCY, *METRICS):
                     values = splits[name].to_numpy()
                     row |= {name: np.mean(values), f"{name}_std": spread(values)}
                 rows.append(row)

@@ -14,6 +14,7 @@ from accessmfs.config.loading import as_yaml, settings_from, sweep_settings
 from accessmfs.errors import InputError, check_count
 from accessmfs.experiment.execution.backends import Backend, dask_backend, local_backend
 from accessmfs.experiment.execution.running import run_plan
+from accessmfs.experiment.paper_tables import write_paper_tables
 from accessmfs.experiment.planning.jobs import tally
 from accessmfs.experiment.planning.plan import build_plan
 from accessmfs.experiment.planning.request import Request, with_names
@@ -42,10 +43,14 @@ def sweep(
     repeats: int = 5,
     tuning: Literal["both", "oracle", "validation", "none"] = "both",
     grid: Mapping[str, Any] | None = None,
+    points: Literal["all", "diagonal", "winners"] = "all",
     dataset: Mapping[str, Any] | None = None,
     curves: Mapping[str, Sequence[Any]] | None = None,
     seed: int = 0,
-    split: Literal["random", "stratified"] = "random",
+    split: str | Sequence[str] = "random",
+    unlabelled: str | Sequence[str] = "test",
+    corrupt: Mapping[str, float | Sequence[float]] | None = None,
+    conditions: Sequence[Mapping[str, Any]] = (),
     scaling: Literal["minmax", "robust", "none"] = "minmax",
     classifier: str = "mlknn",
     mlknn: Mapping[str, Any] | None = None,
@@ -69,7 +74,7 @@ def sweep(
     Parameters
     ----------
     experiment : str, optional
-        A recipe, such as "quick" or "paper". Without `datasets` or `methods`, it is "demo".
+        A recipe, such as "tables" or "premise". Without `datasets` or `methods`, it is "demo".
     datasets : list or dict, default=("synthetic",)
         Names, paths or Datasets. A dict gives them other names.
     methods : list or dict, default=("access_mfs", "correlation", "all_fea")
@@ -87,14 +92,26 @@ def sweep(
     grid : dict, optional
         Values to search: ``{"lam": [1, 10]}`` for every method that has `lam`, or the same under
         one method's name.
+    points : {"all", "diagonal", "winners"}, default="all"
+        Which of a grid's points to run. "diagonal" steps through its axes together. "winners"
+        takes those that won a cell of Tables 2-5 in the committed sweep, and writes the tables.
     dataset : dict, optional
         Reading options: ``{"labels": -6}`` for every file, or the same under one set's name.
     curves : dict, optional
         Further `n_features` and `ratios`, which are scored at each method's best-AP setting.
     seed : int, default=0
         Decides the splits, and the methods' own random draws.
-    split : {"random", "stratified"}, default="random"
-        How the test rows are drawn.
+    split : str or list of str, default="random"
+        The test rows are drawn "random" or "stratified", or are "given" by a test file.
+    unlabelled : str or list of str, default="test"
+        The unlabelled rows that the selector sees: the "test" rows, "none", or "separate" ones.
+        "withheld" is "none" on the test rows of "separate".
+    corrupt : dict, optional
+        What to spoil for the selector: a share, or a list of them, for any of `features`,
+        `outliers`, `labels`, `unknown` and `zeroed`.
+    conditions : list of dict, default=()
+        In place of one product of `methods`, `ratios`, `split`, `unlabelled` and `corrupt`,
+        several. Each dict sets those of them that were not given as keywords.
     scaling : {"minmax", "robust", "none"}, default="minmax"
         Map each feature to [0, 1]; "robust" clips its outliers first.
     classifier : str, default="mlknn"
@@ -118,7 +135,7 @@ def sweep(
     export_to : str or path, optional
         Only write the trials of `out` to this .jsonl.xz file.
     export_ranks : int, optional
-        Keep just this many features of each ranking in the export.
+        Keep just this many features of each ranking in the export. It may be 0.
     import_from : str or path, optional
         Only merge this export into `out`.
     config_dir : str or path, optional
@@ -190,6 +207,8 @@ def _sweep(result: SweepResult, request: Request) -> None:
                     store.add_study(study)
         write_text(result.folder / "config.yaml", as_yaml(config))
         result._best = write_summaries(store, studies, result.folder)
+        if config["points"] == "winners":
+            result._cells = write_paper_tables(store, studies, result.folder)
 
 
 def _following_on(
@@ -243,7 +262,7 @@ def _exchange(result: SweepResult) -> None:
         if target.is_dir() or (target.suffix != ".xz" and (target.exists() or is_table)):
             raise InputError(f"cannot export to {target}. Name a file that ends in .jsonl.xz.")
         if config["export_ranks"] is not None:
-            check_count("export_ranks", config["export_ranks"])
+            check_count("export_ranks", config["export_ranks"], minimum=0)
         writable_folder(target.parent)
         with Store(folder / STORE_NAME) as store:
             result.exported = export_trials(store, target, config["export_ranks"])

@@ -7,7 +7,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from accessmfs.evaluation.names import FIRST_METRICS, METRICS, with_later_metrics
+from accessmfs.evaluation.names import (
+    FIRST_METRICS,
+    MEASURES,
+    METRICS,
+    REDUNDANCY,
+    with_later_metrics,
+)
 from accessmfs.experiment.store.records import VALIDATION, Study
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import STORE_NAME, Store
@@ -20,10 +26,12 @@ Row = dict[str, Any]  # by column; one that is left out is empty
 _TRIAL_COLUMNS = with_later_metrics(
     *("dataset", "method", "method_status", "ratio", "n_features", "tuning"),
     *("params", "repeat", "stage", *FIRST_METRICS, "seconds", "rounds", "error"),
+    *("condition", REDUNDANCY),
 )
 _BEST_COLUMNS = (
     *("dataset", "method", "ratio", "tuning", "metric", "mean", "std", "params"),
     *("n_features", "repeats", "grid_size", "complete", "method_status"),
+    *("condition", REDUNDANCY),
 )
 
 
@@ -31,7 +39,7 @@ def frame(columns: Sequence[str], rows: Iterable[Row]) -> "DataFrame":
     import pandas as pd
 
     table = pd.DataFrame([[*map(row.get, columns)] for row in rows], columns=list(columns))
-    numbers = table.columns.intersection([*METRICS, "mean", "std", "seconds", "rounds"])
+    numbers = table.columns.intersection([*MEASURES, "mean", "std", "seconds", "rounds"])
     return table.astype(dict.fromkeys(numbers, float))
 
 
@@ -47,6 +55,7 @@ def described(study: Study) -> Row:
         "ratio": study.ratio,
         "n_features": study.data.features if study.method.keeps_all else study.n_features,
         "tuning": study.tuning,
+        "condition": study.protocol.condition or None,
         "repeats": study.repeats,
         "grid_size": len(study.points),
     }
@@ -62,13 +71,15 @@ def _best_rows(results: Results) -> Iterator[Row]:
                 each_repeat = tuning == "validation" and study.needs_validation
                 params = json.dumps(points if each_repeat else points[0])
                 row |= {"mean": choice.mean, "std": choice.std, "params": params}
+                at_chosen = results.test.scores[choice.points, range(study.repeats)]
+                row[REDUNDANCY] = float(at_chosen[:, MEASURES.index(REDUNDANCY)].mean())
             yield row | {"complete": bool(choice and choice.complete)}
 
 
 def _trial_rows(results: Results) -> Iterator[Row]:
     study = results.study
     shared, points = described(study), [json.dumps(point) for point in study.points]
-    names = ("params", "repeat", "stage", "seconds", "rounds", "error", *METRICS)
+    names = ("params", "repeat", "stage", "seconds", "rounds", "error", *MEASURES)
     for point, repeat, stage, seconds, rounds, error, scored, *scores in sorted(
         results.rows, key=lambda row: row[:3]
     ):
@@ -122,6 +133,7 @@ class SweepResult:
     exported: int | None = None
     _plan: list[Row] = field(default_factory=list)
     _best: list[Row] = field(default_factory=list)
+    _cells: list[Row] = field(default_factory=list)
 
     @cached_property
     def best(self) -> "DataFrame":
@@ -138,7 +150,13 @@ class SweepResult:
     @cached_property
     def plan(self) -> "DataFrame":
         """For each study, the trials that were done, and those left, when the sweep began."""
-        return frame(("dataset", "method", "ratio", "done", "left"), self._plan)
+        return frame(("dataset", "method", "ratio", "done", "left", "condition"), self._plan)
+
+    @cached_property
+    def tables(self) -> "DataFrame":
+        """With points="winners", each cell of Tables 2-5: `mean`, `committed` and `published`."""
+        names = ("table", "method", "dataset", "metric", "mean", "committed", "published")
+        return frame(names, self._cells)
 
     def __repr__(self) -> str:
         return f"<Sweep in {self.folder}: see its data frames .best, .trials and .plan>"

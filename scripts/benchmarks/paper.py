@@ -1,4 +1,4 @@
-"""One repeat of the paper's sweep, against the released code."""
+"""The paper's sweep, against the released code and against experiment=tables."""
 
 import csv
 import os
@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from scripts.benchmarks.measure import CHECKOUT, RELEASED, Rows, released_code
+from scripts.benchmarks.measure import CHECKOUT, RELEASED, Rows, released_code, seconds
 
 _COMMAND = [sys.executable, "-c", "from accessmfs.cli.entry import sweep; sweep()"]
 _ONE_REPEAT = ("experiment=paper", "repeats=1", "curves.n_features=[]", "curves.ratios=[]")
@@ -53,14 +53,14 @@ def _side_by_side(
 
 def _read(out: Path) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
     """By method: the seconds inside its fits, and its best AP on each data set."""
-    seconds: dict[str, float] = defaultdict(float)
+    fitting: dict[str, float] = defaultdict(float)
     best: dict[str, dict[str, float]] = defaultdict(dict)
     with (out / "trials.csv").open(encoding="utf-8") as stream:
         for row in csv.DictReader(stream):
             method, data = row["method"], row["dataset"]
-            seconds[method] += float(row["seconds"])
+            fitting[method] += float(row["seconds"])
             best[method][data] = max(best[method].get(data, 0.0), float(row["AP"]))
-    return seconds, best
+    return fitting, best
 
 
 def paper(scope: Sequence[str] = ("datasets=[enron,science]",)) -> Rows:
@@ -91,3 +91,18 @@ def paper(scope: Sequence[str] = ("datasets=[enron,science]",)) -> Rows:
         yield row(method, old[method], new[method], changes[method])
     yield row("All fits", sum(old.values()), sum(new.values()), max(changes.values()))
     yield row("The whole command", *walls, max(changes.values()))
+
+
+def tables(scope: Sequence[str] = ("datasets=[virusgo,enron]",)) -> Rows:
+    """Both experiments as they ship, each from an empty store on every core."""
+
+    def wall(out: Path, *arguments: str) -> float:
+        command = [*_COMMAND, *scope, *arguments, f"out={out}"]
+        return seconds(lambda: subprocess.run(command, check=True, capture_output=True))
+
+    with tempfile.TemporaryDirectory() as name:
+        # Every method once, which compiles the kernels.
+        wall(Path(name, "warm"), *_ONE_REPEAT, "tuning=none")
+        short, whole = (wall(Path(name, e), f"experiment={e}") for e in ("tables", "paper"))
+    yield "experiment=tables, s", "experiment=paper, s", "Times faster"
+    yield f"{short:.0f}", f"{whole:.0f}", f"{whole / short:.1f}"

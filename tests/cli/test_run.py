@@ -11,7 +11,7 @@ from accessmfs import __version__
 from accessmfs.cli.help import SUMMARIES
 from accessmfs.config.choices import choices
 from accessmfs.evaluation.folds import draw_split
-from accessmfs.experiment.planning.best_settings import shipped_settings
+from accessmfs.experiment.planning.best_settings import SHIPPED
 from tests.support.commands import (
     EXAMPLES,
     ROOT,
@@ -55,7 +55,7 @@ def test_enron_beside_all_features_and_the_published_figures(cli, real_data):
 def test_a_paper_set_also_gets_the_committed_sweeps_best_setting(cli, real_data):
     arguments = ("dataset=virusgo", "method=leda", "repeats=2")
     finished = cli("run", *arguments, "out=plain")
-    point = shipped_settings()["leda"]["virusgo"]
+    point = json.loads(SHIPPED.read_text())["leda"]["virusgo"]["AP"][0]
     cli("run", *arguments, *(f"method.{key}={value}" for key, value in point.items()), "out=set")
     tuned = read_rows("plain/tuned.csv")
     assert {(row["tuning"], row["params"]) for row in tuned} == {("committed", json.dumps(point))}

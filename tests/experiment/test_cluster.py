@@ -1,8 +1,10 @@
 """A Dask sweep says what is wrong with its workers. All run in this process, on loopback."""
 
+import re
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import cloudpickle
@@ -13,7 +15,7 @@ import accessmfs
 from accessmfs.experiment.execution import worker
 from accessmfs.numerics.runtime.threads import one_thread
 from accessmfs.parallel import cluster as remote
-from tests.support.commands import PLUGINS, SMALL
+from tests.support.commands import PLUGINS, SMALL, read_rows
 
 SWEEP = (*PLUGINS, *SMALL, "methods=[troublesome]", "tuning=oracle", "repeats=1", "backend=dask")
 
@@ -96,6 +98,28 @@ def test_losing_the_last_worker_is_said_and_a_new_one_carries_on(cli, cluster, m
     finished = sweep(cli, cluster, "grid.pause=0.05")
     assert finished.status == 0
     assert f"no worker is left at {cluster.scheduler_address}" in said[0]
+
+
+def test_a_trial_fails_only_if_it_kills_a_worker_by_itself(cli, cluster, monkeypatch):
+    run_job, lost = worker.run_job, []
+
+    def die_on_one_setting(job, data):
+        if job.params["setting"] == 0:
+            address, scheduler = distributed.get_worker().address, cluster.scheduler
+            time.sleep(0.05)  # so that another trial is waiting on this worker
+            lost.append(len(scheduler.workers[address].processing))
+            cluster.sync(scheduler.remove_worker, address, stimulus_id="killed")
+            return None
+        return run_job(job, data)
+
+    monkeypatch.setattr(worker, "run_job", die_on_one_setting)
+    monkeypatch.setattr(cluster.scheduler, "allowed_failures", 0)
+    cluster.scale(3)
+    cluster.wait_for_workers(3)
+    finished = sweep(cli, cluster, "grid.pause=0.05")
+    assert lost[0] > lost[1] == 1
+    assert re.findall(r"failed: troublesome (\S+) .*worker died", finished.err) == ["setting=0"]
+    assert sum(bool(row["AP"]) for row in read_rows("outputs/sweep/trials.csv")) == 5
 
 
 def test_a_selector_object_travels_with_its_code(cluster):

@@ -19,7 +19,7 @@ from accessmfs.experiment.execution.trial import TrialRunner
 from accessmfs.experiment.planning.counts import count_of
 from accessmfs.experiment.plugins.methods import resolve_method
 from accessmfs.experiment.store.records import Protocol
-from accessmfs.numerics.runtime import compiled
+from accessmfs.numerics.runtime import compiler
 from accessmfs.selectors import Correlation
 from tests.support.commands import SMALL, assert_one_clear_error, read_rows, write_table
 from tests.support.problems import make_problem
@@ -47,8 +47,8 @@ def in_memory(name="mine", columns=None):
 
 def assert_holds(table, path):
     pd.testing.assert_frame_equal(
-        table.drop(columns="error", errors="ignore"),
-        pd.read_csv(path).drop(columns="error", errors="ignore"),
+        table.drop(columns=["error", "condition"], errors="ignore"),
+        pd.read_csv(path).drop(columns=["error", "condition"], errors="ignore"),
         check_dtype=False,
     )
 
@@ -97,7 +97,7 @@ def test_a_dataset_in_memory_is_the_same_data_as_its_file():
     options = {"methods": "correlation", **QUICK}
     accessmfs.sweep(datasets=[Path("same.csv")], dataset={"labels": -6}, **options)
     found = accessmfs.sweep(datasets={"renamed": data}, **options)
-    assert found.plan.values.tolist() == [["renamed", "correlation", 0.4, 1, 0]]
+    assert found.plan.values.tolist() == [["renamed", "correlation", 0.4, 1, 0, None]]
     single = accessmfs.run(dataset=data, method="correlation", repeats=1)
     assert single.metrics.AP[0] == found.trials.AP[0]
 
@@ -212,7 +212,7 @@ def test_compiling_is_no_part_of_a_fits_time(monkeypatch):
     now = [0.0]
     monkeypatch.setattr("accessmfs.experiment.execution.trial.time.perf_counter", lambda: now[0])
     monkeypatch.setattr(event, "timer", lambda: now[0])
-    monkeypatch.setattr(compiled._clock, "_duration", 0.0, raising=False)
+    monkeypatch.setattr(compiler._clock, "_duration", 0.0, raising=False)
 
     def compile_and_fit(*_):
         with global_compiler_lock:

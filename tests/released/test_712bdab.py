@@ -1,7 +1,6 @@
 """What was written for, or by, commit 712bdab still works. 712bdab/make.sh made the files."""
 
 import json
-import lzma
 import runpy
 import shutil
 from pathlib import Path
@@ -9,10 +8,12 @@ from pathlib import Path
 import pytest
 
 import accessmfs
+from accessmfs.evaluation.names import FIRST_METRICS
 from accessmfs.experiment.store.export import EXPORT_NAME
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import STORE_NAME, Store
 from tests.support.commands import ROOT, read_rows
+from tests.support.exports import assert_holds_the_same
 
 RELEASED = ROOT / "tests/released/712bdab"
 SHARED = {
@@ -38,10 +39,6 @@ def old(request):
     return Path("old")
 
 
-def records(path):
-    return [json.loads(line) for line in lzma.decompress(Path(path).read_bytes()).splitlines()]
-
-
 def test_a_program_runs_unchanged(capsys):
     runpy.run_path(str(RELEASED / "program.py"))
     printed = json.loads(capsys.readouterr().out.splitlines()[-1])
@@ -50,13 +47,15 @@ def test_a_program_runs_unchanged(capsys):
 
 def test_the_files_open_whole(old):
     accessmfs.sweep(out=old, export_to="again.jsonl.xz")
-    assert records("again.jsonl.xz") == records(RELEASED / EXPORT_NAME)
+    assert_holds_the_same("again.jsonl.xz", RELEASED / EXPORT_NAME)
 
 
 def test_a_resume_finds_every_trial(old):
     resumed = accessmfs.sweep(**SHARED, **BUILT_IN)
     assert resumed.plan.left.sum() == 0
-    assert read_rows(old / "best.csv") == read_rows(RELEASED / "best.csv")
+    released = read_rows(RELEASED / "best.csv")
+    rows = [row for row in read_rows(old / "best.csv") if row["metric"] in FIRST_METRICS]
+    assert [{name: row[name] for name in released[0]} for row in rows] == released
 
 
 def test_a_plug_ins_trials_are_kept_where_they_cannot_be_stale(old):
@@ -64,7 +63,9 @@ def test_a_plug_ins_trials_are_kept_where_they_cannot_be_stale(old):
     resumed = accessmfs.sweep(**SHARED, **PLUG_IN, curves={"n_features": []})
     assert resumed.plan[["done", "left"]].sum().tolist() == [6, 2]
     fresh = accessmfs.sweep(**SHARED | {"out": "fresh"}, **PLUG_IN)
-    assert resumed.best.equals(fresh.best)
+    columns = list(read_rows(RELEASED / "best.csv")[0])
+    old_rows = resumed.best.metric.isin(FIRST_METRICS)
+    assert resumed.best.loc[old_rows, columns].equals(fresh.best.loc[old_rows, columns])
 
 
 def test_a_plug_ins_stored_curve_is_still_read(old):

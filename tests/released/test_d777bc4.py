@@ -14,6 +14,7 @@ from sklearn.base import clone
 
 import accessmfs
 from tests.support.commands import ROOT
+from tests.support.exports import assert_holds_the_same
 
 RELEASED = ROOT / "tests/released/d777bc4"
 COMMANDS = {
@@ -47,6 +48,8 @@ def assert_same_files(command, *, without=()):
     for path in sorted((RELEASED / command).glob("*.csv")):
         old, new = pd.read_csv(path), pd.read_csv(Path(command, path.name))
         assert list(new)[: old.shape[1]] == list(old), path.name
+        if "metric" in old:  # or rows, for a new metric
+            new = new[new.metric.isin(old.metric)].reset_index(drop=True)
         compared = [name for name in old if name not in without]
         pd.testing.assert_frame_equal(new[compared], old[compared], atol=2e-4, obj=path.name)
 
@@ -87,8 +90,7 @@ def test_a_command_writes_the_same_files(cli, command):
 
 def test_the_stored_files_open_whole(stored):
     accessmfs.sweep(out="sweep", export_to="again.jsonl.xz")
-    again, old = Path("again.jsonl.xz"), RELEASED / "trials.jsonl.xz"
-    assert lzma.decompress(again.read_bytes()) == lzma.decompress(old.read_bytes())
+    assert_holds_the_same("again.jsonl.xz", RELEASED / "trials.jsonl.xz")
 
 
 def test_a_resume_finds_every_trial_and_a_plug_ins_too(cli, stored):

@@ -27,8 +27,8 @@ def processes_for(methods: Iterable[Method], workers: int) -> Processes:
 
 @contextmanager
 def local_backend(workers: int | None, methods: Iterable[Method] = ()) -> Iterator[Backend]:
-    worker.compile_kernels()
     if (count := workers or joblib.cpu_count()) > 1:
+        worker.compile_kernels()
         executor = processes_for(methods, count)
         yield lambda jobs, source: executor.run(worker.run_job, jobs, source)
         return

@@ -12,11 +12,17 @@ from accessmfs.config.loading import as_yaml
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.sources import Source
 from accessmfs.errors import InputError, note
-from accessmfs.evaluation.names import FIRST_METRICS, METRICS, leading_metric, with_later_metrics
+from accessmfs.evaluation.names import (
+    FIRST_METRICS,
+    MEASURES,
+    REDUNDANCY,
+    leading_metric,
+    with_later_metrics,
+)
 from accessmfs.experiment.execution.backends import local_backend
 from accessmfs.experiment.execution.running import run_plan
 from accessmfs.experiment.execution.trial import Fit, TrialRunner
-from accessmfs.experiment.planning.best_settings import shipped_settings
+from accessmfs.experiment.planning.best_settings import shipped_winners
 from accessmfs.experiment.planning.counts import count_of, counts_within, too_narrow
 from accessmfs.experiment.planning.jobs import tally
 from accessmfs.experiment.planning.options import (
@@ -24,10 +30,12 @@ from accessmfs.experiment.planning.options import (
     check_ratio,
     protocol_from,
     source_for,
+    warn_about,
 )
 from accessmfs.experiment.planning.plan import check_study
 from accessmfs.experiment.planning.request import Request
-from accessmfs.experiment.plugins.methods import keyed_for
+from accessmfs.experiment.planning.splits import seen_rows
+from accessmfs.experiment.plugins.methods import columns_key, keyed_for
 from accessmfs.experiment.run_result import COMMITTED, RunResult
 from accessmfs.experiment.store.provenance import provenance
 from accessmfs.experiment.store.records import TEST, Method, Study
@@ -38,11 +46,12 @@ from accessmfs.files import write_text
 from accessmfs.progress import progress
 
 _FIRST = ("dataset", "method", "ratio", "n_features", "repeat", *FIRST_METRICS, "method_status")
+_LAST = ("condition", REDUNDANCY)
 _RANKS = ("repeat", "rank", "feature", "index", "score")
 _COLUMNS = {
-    "metrics": with_later_metrics(*_FIRST),
-    "all_fea": with_later_metrics(*_FIRST),
-    "tuned": with_later_metrics(*_FIRST, "tuning", "params"),
+    "metrics": with_later_metrics(*_FIRST, *_LAST),
+    "all_fea": with_later_metrics(*_FIRST, *_LAST),
+    "tuned": with_later_metrics(*_FIRST, "tuning", "params", *_LAST),
     "ranking": _RANKS,
 }
 _MARKS = ("config.yaml", "metrics.csv", "ranking.csv", "run.json", "tuned.csv", "0/config.yaml")
@@ -54,14 +63,17 @@ class Run:
     def __init__(self, request: Request, sources: dict[str, Source]) -> None:
         """`sources` lets several runs share the data that they load."""
         self.request, config = request, request.config
-        check_ratio("ratio", config["ratio"])
+        check_ratio("ratio", config["ratio"], config["split"])
         method, fresh = request.chosen_method(), _source(request)
+        fresh = fresh.in_parts() if config["split"] == "given" else fresh
         self.source = sources.setdefault(repr((fresh.name, fresh.config, fresh.data_dir)), fresh)
-        data, protocol = self.source.info, protocol_from(config, self.source.info)
+        data, protocol = self.source.info, protocol_from(config, self.source)
         self.method, self.counts = keyed_for(method, data.rows), self._counts(method)
         rest = (config["ratio"], self.counts[0], config["repeats"], config["tuning"])
         self.study = Study(data, self.method, protocol, *rest)
-        check_study(self.study)
+        self.study = replace(self.study, columns=columns_key(method, self.source))
+        check_study(self.study, self.source)
+        warn_about(self.source, config["repeats"])
         self.label = f"{data.name}-{method.name}"
         self.marks = _MARKS if config["tuning"] == "none" else (*_MARKS, "best.csv", "trials.csv")
         self._rows: dict[str, list[Row]] = {name: [] for name in _COLUMNS}
@@ -95,10 +107,13 @@ class Run:
             count: [[names[index] for index in fits[count].order[:count]] for fits in self._fits]
             for count in self._fits[0]
         }
+        first = runner.split(study.ratio, 0, TEST)
+        seen = study.data.rows if (rows := seen_rows(first)) is None else len(rows)
         return RunResult(
             folder,
             study,
             **{name: frame(_COLUMNS[name], rows) for name, rows in self._rows.items()},
+            rows={"labelled": len(first.labelled), "test": len(first.held_out), "seen": seen},
             features=names,
             kept=kept,
             objectives=[fits[max(fits)].objective for fits in self._fits],
@@ -108,7 +123,8 @@ class Run:
     def _add(self, table: str, count: int, repeat: int, scores: Row, **more: str) -> None:
         study, method = self.study, self.method
         names = {"dataset": study.data.name, "method": method.name, "method_status": method.status}
-        setting = {"ratio": study.ratio, "n_features": count, "repeat": repeat}
+        setting: Row = {"ratio": study.ratio, "n_features": count, "repeat": repeat}
+        setting["condition"] = study.protocol.condition or None
         self._rows[table].append(names | setting | scores | more)
 
     def _measure(self, runner: TrialRunner, repeat: int) -> None:
@@ -123,15 +139,15 @@ class Run:
             fit = runner.fit(method, params, split, max(self.counts), seed)
             return dict.fromkeys([width] if method.keeps_all else self.counts, fit)
 
-        everything = runner.score(np.arange(width), split)
+        everything = runner.measure(np.arange(width), split)
         self._add("all_fea", width, repeat, everything, method="all_fea", method_status="reference")
         self._fits.append(fits := fitted({}))
         for count, fit in fits.items():
-            self._add("metrics", count, repeat, runner.score(fit.order[:count], split))
+            self._add("metrics", count, repeat, runner.measure(fit.order[:count], split))
         if point := self._committed_point():
             fits = fits if method.params | point == method.params else fitted(point)
             for count, fit in fits.items():
-                scores = runner.score(fit.order[:count], split)
+                scores = runner.measure(fit.order[:count], split)
                 self._add(
                     "tuned", count, repeat, scores, tuning=COMMITTED, params=json.dumps(point)
                 )
@@ -139,9 +155,8 @@ class Run:
     def _committed_point(self) -> dict[str, Any] | None:
         request = self.request
         is_changed = request.methods or any(key.startswith("method.") for key in request.typed)
-        if is_changed or self.source.kind != "published":
-            return None
-        return shipped_settings().get(self.method.name, {}).get(self.source.name)
+        is_changed = is_changed or not self.study.protocol.resembles_the_papers
+        return None if is_changed else shipped_winners(self.study).get("AP", [None])[0]
 
     def _tune(self, folder: Path) -> int:
         """A sweep of this one method, in a store that lives in memory. Returns its failures."""
@@ -162,7 +177,7 @@ class Run:
     def _add_chosen(self, results: Results, tuning: str) -> None:
         """Under oracle tuning each metric has its own best point. The one recorded is AP's."""
         study = results.study
-        choices = {name: found for name in METRICS if (found := results.choose(tuning, name))}
+        choices = {name: found for name in MEASURES if (found := results.choose(tuning, name))}
         for repeat in range(study.repeats if choices else 0):
             scores = {name: float(choice.values[repeat]) for name, choice in choices.items()}
             params = json.dumps(study.points[choices[leading_metric(scores["AP"])].points[repeat]])

@@ -3,6 +3,7 @@
 import time
 import traceback
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,11 +13,14 @@ from accessmfs.data.dataset import Dataset
 from accessmfs.data.scaling import scale
 from accessmfs.errors import InputError, note
 from accessmfs.evaluation.classifiers import build_classifier, classifier_input
-from accessmfs.evaluation.folds import Split, derive_seed, draw_split, hide_quarter
+from accessmfs.evaluation.folds import Split
 from accessmfs.evaluation.metrics import evaluate
-from accessmfs.evaluation.names import METRICS
-from accessmfs.experiment.plugins.methods import build_selector
-from accessmfs.experiment.store.records import VALIDATION, Job, Method, Outcome, Protocol
+from accessmfs.evaluation.names import MEASURES, REDUNDANCY
+from accessmfs.evaluation.redundancy import redundancy
+from accessmfs.experiment.execution.corruption import corrupted_features, corrupted_labels
+from accessmfs.experiment.planning.splits import seeds_of, seen_rows, split_of
+from accessmfs.experiment.plugins.methods import build_selector, column_numbers
+from accessmfs.experiment.store.records import TEST, Job, Method, Outcome, Protocol
 from accessmfs.numerics.arrays import Array, Matrix
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.runtime.compiled import compiling_seconds
@@ -35,6 +39,7 @@ class Fit(NamedTuple):
     rounds: int | None
     seconds: float
     ranked: int  # a greedy selector stops early, and the rest of `order` is not its ranking
+    pairs: Sequence[tuple[int, int]] = ()  # features whose product the selector chose
 
 
 def _place(error: Exception, method: Method) -> str:
@@ -47,11 +52,19 @@ def _place(error: Exception, method: Method) -> str:
     return places[-1] if places and method.status == "user" else ""
 
 
+def _seen_key(split: Split) -> bytes | None:
+    return None if (seen := seen_rows(split)) is None else seen.tobytes()
+
+
 class TrialRunner:
     """One scaled data set, with the splits and graphs that its trials share."""
 
-    def __init__(self, data: Dataset, protocol: Protocol) -> None:
-        self.Y, self.protocol = data.Y, protocol
+    def __init__(
+        self, data: Dataset, protocol: Protocol, fixed: Sequence[int] | Array = ()
+    ) -> None:
+        """`fixed` holds the positions of features that are always kept, and lead each ranking."""
+        self._fixed, self._columns = [int(j) for j in fixed], column_numbers(data)
+        self._data, self.Y, self.protocol = data, data.Y, protocol
         with own_threads():
             self.features = Features.varying(scale(data.X, protocol.scaling))
         self._splits, self._problems = Memo(capacity=64), Memo(capacity=2)
@@ -59,25 +72,35 @@ class TrialRunner:
         self._metrics = Memo(capacity=32)  # nearby grid points often choose the same features
 
     def seeds(self, ratio: float, repeat: int) -> dict[str, int]:
-        axes = (len(self.Y), ratio, repeat)
-        uses = ("split", "validation", "selector")
-        return {use: derive_seed(self.protocol.seed, use, *axes) for use in uses}
+        return seeds_of(self.protocol, len(self.Y), ratio, repeat)
 
     def split(self, ratio: float, repeat: int, stage: str) -> Split:
-        seeds = self.seeds(ratio, repeat)
-        outer = self._splits(
-            (ratio, repeat), lambda: draw_split(self.Y, ratio, seeds["split"], self.protocol.split)
+        key = (ratio, repeat, stage)
+        return self._splits(key, lambda: split_of(self._data, self.protocol, *key))
+
+    def _problem(self, split: Split, seed: int) -> Problem:
+        """What a selector is given. This is the one place where labels reach one."""
+        protocol, seen, features = self.protocol, seen_rows(split), self.features
+        X, labels = features.source, split.visible_labels(self.Y)
+        if protocol.test_rows:  # a label that only the test file has must not widen Y
+            labels = labels[:, (self.Y[: -protocol.test_rows] == 1).any(axis=0)]
+        with own_threads():
+            if seen is not None:
+                X, labels = scale(self._data.X[seen], protocol.scaling), labels[seen]
+            X = corrupted_features(X, protocol.corrupt, seed)
+            if seen is not None or X is not features.source:
+                features = Features.varying(X)
+        labels = corrupted_labels(labels, protocol.corrupt, seed)
+        return Problem(
+            features, labels, serves_grid=True, fixed=self._fixed, feature_columns=self._columns
         )
-        return hide_quarter(outer.labelled, seeds["validation"]) if stage == VALIDATION else outer
 
     def fit(
         self, method: Method, params: dict[str, Any], split: Split, count: int, seed: int
     ) -> Fit:
-        """Rank the features. This is the one place where labels reach a selector."""
-        problem = self._problems(
-            split.labelled.tobytes(),
-            lambda: Problem(self.features, split.visible_labels(self.Y), serves_grid=True),
-        )
+        """Rank the features. `seed` is the same for every method, and also seeds corruption."""
+        key = (split.labelled.tobytes(), _seen_key(split), bool(self.protocol.corrupt) and seed)
+        problem = self._problems(key, lambda: self._problem(split, seed))
         selector = build_selector(method, params, count, seed)
         started = time.perf_counter() - compiling_seconds()
         getattr(type(selector), "fit_shared", fit_unshared)(selector, problem)
@@ -86,24 +109,40 @@ class TrialRunner:
             raise InputError(f"{method.target} must set scores_, one for each feature, in fit.")
         d = self.features.source.shape[1]
         scores = checked_scores(selector, np.asarray(selector.scores_, np.float64), d)
-        varying = scores[self.features.columns]
+        varying = scores[problem.features.columns]
         if len(varying) > (count or 1) and (varying == varying[0]).all() and not method.keeps_all:
             note(f"{method.title} gave every feature the same score, so the first ones are kept.")
         order = (
             selector.order_
             if hasattr(selector, "order_")
-            else ranking(scores, self.features.columns)
+            else ranking(scores, problem.features.columns)
         )
         objective = np.ravel(getattr(selector, "objective_", [])).tolist()
         rounds = getattr(selector, "n_iter_", None)
         rounds, ranked = None if rounds is None else int(rounds), getattr(selector, "n_ranked_", d)
-        return Fit(np.asarray(order), scores, objective, rounds, seconds, int(ranked))
+        order, pairs = np.asarray(order), getattr(selector, "pairs_", ())
+        if self._fixed and not getattr(selector, "uses_fixed_features", False):
+            is_free = ~np.isin(order, self._fixed)
+            ranked = len(self._fixed) + is_free[:ranked].sum()
+            order = np.concatenate([self._fixed, order[is_free]])
+        return Fit(order, scores, objective, rounds, seconds, int(ranked), pairs)
 
     def score(self, columns: Array, split: Split) -> dict[str, float]:
         """Train on the labelled rows with these features, and score the held-out rows."""
         chosen = np.sort(columns)
-        key = (chosen.tobytes(), split.labelled.tobytes(), split.held_out.tobytes())
+        key = (
+            chosen.tobytes(),
+            split.labelled.tobytes(),
+            split.held_out.tobytes(),
+            _seen_key(split),
+        )
         return dict(self._metrics(key, lambda: self._classify(chosen, split)))
+
+    def measure(self, columns: Array, split: Split) -> dict[str, float]:
+        """The scores, and the redundancy of these features over all rows."""
+        with own_threads():
+            found = redundancy(self.features, columns)
+        return self.score(columns, split) | {REDUNDANCY: found}
 
     def _classify(self, columns: Array, split: Split) -> dict[str, float]:
         with own_threads():
@@ -113,7 +152,14 @@ class TrialRunner:
     def train(self, classifier: dict[str, Any], columns: Array, split: Split) -> tuple[Any, Matrix]:
         """The classifier fitted to the labelled rows, and its input for the held-out ones."""
         name = classifier["name"]
-        X = self._inputs(name, lambda: classifier_input(name, self.features))[:, np.sort(columns)]
+
+        def inputs() -> Matrix:
+            if (seen := seen_rows(split)) is None:
+                return classifier_input(name, self.features)
+            scaled = scale(self._data.X, self.protocol.scaling, seen)
+            return classifier_input(name, Features.varying(scaled))
+
+        X = self._inputs((name, _seen_key(split)), inputs)[:, np.sort(columns)]
         model = build_classifier(**classifier).fit(X[split.labelled], self.Y[split.labelled])
         return model, X[split.held_out]
 
@@ -143,10 +189,10 @@ class TrialRunner:
             outcome.ranking = order[: fit.ranked]
             outcome.seconds, outcome.rounds = round(min(fit.seconds, busy), 4), fit.rounds
             outcome.objective = [float(f"{value:.7g}") for value in fit.objective]
-        metrics = None
+        metrics, score = None, self.measure if job.stage == TEST else self.score
         for count in job.counts:
             if not method.keeps_all:
-                metrics = self.score(np.array(order[:count]), split)
+                metrics = score(np.array(order[:count]), split)
             elif metrics is None:
-                metrics = self.score(np.arange(job.study.data.features), split)
-            outcome.scores[count] = [metrics[name] for name in METRICS]
+                metrics = score(np.arange(job.study.data.features), split)
+            outcome.scores[count] = [metrics.get(name, np.nan) for name in MEASURES]

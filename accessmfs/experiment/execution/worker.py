@@ -1,6 +1,7 @@
 """What runs inside a worker process."""
 
 import threading
+from dataclasses import replace
 from functools import cache
 
 from accessmfs import __version__
@@ -18,18 +19,23 @@ from accessmfs.numerics.runtime.memo import Memo
 from accessmfs.numerics.runtime.threads import keep_to_one_thread
 from accessmfs.selectors.access_mfs import AccessMFS
 
-_runners = Memo(capacity=1)  # a sweep finishes one data set before it starts the next
+_loaded, _runners = Memo(capacity=1), Memo(capacity=1)  # a sweep takes one data set at a time
 _one_at_a_time = threading.Lock()  # a Dask worker may have several threads
 
 
 def run_job(job: Job, data: Source | Dataset) -> Outcome:
+    study = job.study
+    identity = (study.data.checksum, study.columns)
+
     def prepare() -> TrialRunner:
-        loaded = data.fresh_dataset() if isinstance(data, Source) else data
-        return TrialRunner(loaded, job.study.protocol)
+        loaded = _loaded(identity, data.fresh_dataset) if isinstance(data, Source) else data
+        if not study.columns:  # what is not in a trial's key must not reach its selector
+            loaded = replace(loaded, feature_columns=None)
+        return TrialRunner(loaded, study.protocol)
 
     with _one_at_a_time:
         try:
-            runner = _runners((job.study.data.checksum, repr(job.study.protocol)), prepare)
+            runner = _runners((identity, repr(study.protocol)), prepare)
         except Exception as error:
             return Outcome(error=f"{type(error).__name__}: {error}")
         return runner.run(job)

@@ -1,30 +1,35 @@
 """From a sweep's config to its studies, all checked before anything runs."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from accessmfs.data.sources import DataInfo, Source
+from accessmfs.data.dataset import Dataset
+from accessmfs.data.sources import Source
 from accessmfs.errors import InputError, check_choice, note, unknown
 from accessmfs.evaluation.folds import check_split_sizes
+from accessmfs.experiment.planning.best_settings import shipped_winners
+from accessmfs.experiment.planning.conditions import conditions_of
 from accessmfs.experiment.planning.counts import count_of, counts_within, too_narrow
 from accessmfs.experiment.planning.options import (
     check_dataset_keys,
-    check_ratio,
     protocol_from,
     source_for,
+    warn_about,
 )
 from accessmfs.experiment.planning.request import LISTED, Request
+from accessmfs.experiment.planning.splits import split_of
 from accessmfs.experiment.plugins.methods import (
     check_size,
+    columns_key,
     describe_method,
     keyed_for,
     parameter_names,
 )
-from accessmfs.experiment.store.records import Method, Study
+from accessmfs.experiment.store.records import TEST, VALIDATION, Method, Study
 
 Plan = dict[Source, list[Study]]
 
@@ -32,8 +37,15 @@ Plan = dict[Source, list[Study]]
 def build_plan(request: Request) -> Plan:
     config = request.config
     _check_options(config)
-    methods = _methods(request)
+    methods, conditions = _methods(request), conditions_of(request)
     sources = _sources(request)
+    in_parts = {source: source.in_parts() for source in sources}
+    pairs = [
+        (in_parts[source] if condition["split"] == "given" else source, condition)
+        for source in sources
+        for condition in conditions
+    ]
+    sources = list(dict.fromkeys(source for source, _ in pairs))
     counts = {source: _count(config, source) for source in sources}
     narrow = [source for source in sources if counts[source] > source.info.features]
     if all(method.keeps_all for method in methods):
@@ -43,11 +55,14 @@ def build_plan(request: Request) -> Plan:
     for source in narrow:
         advice = "A percentage, such as n_features=20%, suits any width."
         note(f"{too_narrow(counts[source], source.info)} It is skipped. {advice}")
-    return {
-        source: _studies(config, source.info, methods, counts[source])
-        for source in sources
-        if source not in narrow
-    }
+    plan: Plan = {source: [] for source in sources if source not in narrow}
+    for source, condition in pairs:
+        for study in _studies(condition, source, methods, counts[source]) if source in plan else ():
+            if study not in plan[source]:
+                plan[source].append(study)
+    for source in plan:
+        warn_about(source, config["repeats"])
+    return plan
 
 
 def _count(config: Mapping[str, Any], source: Source) -> int:
@@ -56,34 +71,69 @@ def _count(config: Mapping[str, Any], source: Source) -> int:
 
 
 def _studies(
-    config: Mapping[str, Any], data: DataInfo, methods: Sequence[Method], count: int
-) -> list[Study]:
-    protocol, curves = protocol_from(config, data), config["curves"]
+    config: Mapping[str, Any], source: Source, methods: Sequence[Method], count: int
+) -> Iterator[Study]:
+    data, protocol, curves = source.info, protocol_from(config, source), config["curves"]
     curve_counts = counts_within(curves["n_features"], data, "curves.n_features")
     rest = (config["repeats"], config["tuning"], curve_counts, sorted(set(curves["ratios"])))
-    studies = [
-        Study(data, keyed_for(method, data.rows), protocol, ratio, count, *rest)
-        for ratio in dict.fromkeys(config["ratios"])
-        for method in methods
-    ]
-    for study in studies:
-        check_study(study)
-    return studies
+    for ratio in config["ratios"]:
+        for method in (method for method in methods if method.name in config["methods"]):
+            study = Study(data, keyed_for(method, data.rows), protocol, float(ratio), count, *rest)
+            study = replace(study, columns=columns_key(method, source))
+            shortlist = _shortlist(study, config["points"])
+            if len(shortlist) < len(study.points):
+                study = replace(study, method=replace(study.method, shortlist=shortlist))
+            check_study(study, source)
+            yield study
 
 
-def check_study(study: Study) -> None:
-    data = study.data
+def _shortlist(study: Study, which: str) -> list[dict[str, Any]]:
+    grid, points = study.method.grid, study.points
+    if which == "all" or len(points) == 1:
+        return points
+    if which == "diagonal":
+        steps = range(max(map(len, grid.values())))
+        return [{key: axis[: step + 1][-1] for key, axis in grid.items()} for step in steps]
+    winners = [point for point, _ in shipped_winners(study).values()]
+    if winners and all(point in points for point in winners):
+        return [point for point in points if point in winners]
+    note(f"no winner is known in this grid of {study.method.name}, so all of it is searched.")
+    return points
+
+
+def check_study(study: Study, source: Source) -> None:
+    data, protocol = study.data, study.protocol
     for ratio in (study.ratio, *study.curve_ratios):
-        check_split_sizes(data.labelled, ratio, validation=study.needs_validation)
+        if protocol.split != "given":
+            check_split_sizes(data.labelled, ratio, validation=study.needs_validation)
+        is_dependent = source.kind == "file" and any(
+            values is not None for values in (source.dataset.groups, source.dataset.times)
+        )
+        if is_dependent or protocol.test_rows or protocol.unlabelled in ("separate", "withheld"):
+            _check_split(study, source.dataset, ratio)
     check_size(study.method, data.rows, data.features, data.labels)
 
 
+def _check_split(study: Study, data: Dataset, ratio: float) -> None:
+    """A test file, groups, times or halving can leave fewer rows than the ratio would."""
+    protocol = study.protocol
+    for stage in (TEST, VALIDATION) if study.needs_validation else (TEST,):
+        labelled, held_out = map(len, split_of(data, protocol, ratio, 0, stage))
+        if labelled < 2 or not held_out:
+            setting = f"ratio={ratio:g} {protocol.condition}".strip()
+            raise InputError(
+                f"{setting} leaves {data.name} {labelled} labelled and {held_out} {stage} rows "
+                "with known labels; at least 2 and 1 are needed."
+            )
+
+
 def _check_options(config: Mapping[str, Any]) -> None:
-    for key in ("datasets", "methods", "ratios"):
+    for key in ("datasets", "methods"):
         if not config[key]:
             raise InputError(f"{key} is empty; give at least one.")
-    for ratio in config["ratios"] + config["curves"]["ratios"]:
-        check_ratio("each ratio", ratio)
+    check_choice("points", config["points"], ("all", "diagonal", "winners"))
+    if config["points"] == "winners" and config["tuning"] != "oracle":
+        raise InputError("points=winners were chosen on the test rows, so it needs tuning=oracle.")
     for name in config["rerun"]:
         if name not in config["methods"]:
             raise unknown("method of this sweep, in rerun=,", name, config["methods"])
@@ -97,7 +147,9 @@ def _sources(request: Request) -> list[Source]:
     every data set. `dataset.NAME.KEY=` is for one."""
     originals = {entry: request.dataset_config(entry) for entry in request.config["datasets"]}
     options = request.config["dataset"]
-    by_name = {key: value for key, value in options.items() if isinstance(value, dict)}
+    by_name = {
+        key: value for key, value in options.items() if isinstance(value, dict) and key != "missing"
+    }
     shared = {key: value for key, value in options.items() if key not in by_name}
     files = [entry for entry, own in originals.items() if entry == "file" or LISTED in own]
     sources, names = [], []

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from accessmfs.data.dataset import Dataset
+from accessmfs.data.sources import Source
 from accessmfs.errors import InputError, unknown
 from accessmfs.experiment.plugins.fingerprint import Fingerprint
 from accessmfs.experiment.plugins.method_configs import (
@@ -174,6 +176,20 @@ def keyed_for(method: Method, rows: int) -> Method:
     differing = {k: v for k, v in fixed(method.params).items() if k not in stored or stored[k] != v}
     stored = {k: v for k, v in method.params.items() if k not in differing} | stored
     return replace(method, params=stored, unkeyed=differing)
+
+
+def column_numbers(data: Dataset) -> list[int] | None:
+    """For each feature, the first one of its column. None if each column gives one feature."""
+    first: dict[str, int] = {}
+    numbers = [first.setdefault(name, j) for j, name in enumerate(data.feature_columns or ())]
+    return numbers if len(first) < len(numbers) else None
+
+
+def columns_key(method: Method, source: Source) -> str:
+    """Stands for which features share a column, if this method's ranking depends on that."""
+    uses_them = getattr(_class_of(method), "uses_feature_columns", False)
+    numbers = column_numbers(source.dataset) if uses_them else None
+    return "" if numbers is None else str(Fingerprint(numbers))
 
 
 def build_selector(method: Method, params: dict[str, Any], n_features: int, seed: int) -> Any:

@@ -2,18 +2,20 @@
 
 import json
 import lzma
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from accessmfs.errors import InputError
-from accessmfs.evaluation.names import METRICS
+from accessmfs.evaluation.names import MEASURES
 from accessmfs.experiment.store.records import Outcome, Study
 from accessmfs.experiment.store.trials import Store, TrialKey, refuse_newer
 from accessmfs.files import replacing
 
-EXPORT_NAME = "trials.jsonl.xz"
-FORMAT, FORMAT_VERSION = "accessmfs-trials", 1
+EXPORT_NAME, PREMISE_NAME = "trials.jsonl.xz", "premise.jsonl.xz"
+FORMAT, FORMAT_VERSION = "accessmfs-trials", 2
+_BATCH = 2000  # trials that are stored at once
 
 
 def export_trials(store: Store, path: Path, ranks: int | None = None) -> int:
@@ -27,15 +29,15 @@ def export_trials(store: Store, path: Path, ranks: int | None = None) -> int:
 
 
 def _or_null(values: list[float]) -> list[float | None]:
-    return [value if abs(value) < float("inf") else None for value in values]
+    return [value if abs(value) < math.inf else None for value in values]
 
 
 def _or_nan(values: list[float | None]) -> list[float]:
-    return [float("nan") if value is None else float(value) for value in values]
+    return [math.nan if value is None else float(value) for value in values]
 
 
 def _records(store: Store, ranks: int | None) -> Iterator[Any]:
-    yield {"format": FORMAT, "version": FORMAT_VERSION, "metrics": METRICS}
+    yield {"format": FORMAT, "version": FORMAT_VERSION, "metrics": MEASURES}
     yield from ({"run": run} for run in store.runs())
     yield from ({"study": json.loads(study.to_json())} for study in store.studies())
     context = None
@@ -63,7 +65,7 @@ def import_trials(store: Store, path: Path, *, rankings: bool = True) -> int:
                 raise ValueError("it has another format")
             refuse_newer(path, header["version"], FORMAT_VERSION)
             lines = stream if rankings else map(_without_ranking, stream)
-            return _merge(store, map(json.loads, lines))
+            return _merge(store, map(json.loads, lines), header["metrics"])
     except InputError:
         raise
     except (lzma.LZMAError, EOFError, ValueError, LookupError, TypeError, OverflowError) as error:
@@ -72,18 +74,27 @@ def import_trials(store: Store, path: Path, *, rankings: bool = True) -> int:
         ) from error
 
 
-def _merge(store: Store, records: Iterator[Any]) -> int:
-    count, context = 0, ""
+def _merge(store: Store, records: Iterator[Any], measures: list[str]) -> int:
+    """`measures` names the file's scores. One that it lacks is left empty."""
+    places = [measures.index(name) if name in measures else -1 for name in MEASURES]
+    count, context, batch = 0, "", list[tuple[TrialKey, Outcome]]()
     for record in records:
         if isinstance(record, list):
-            params, repeat, stage, seconds, rounds, error, notes, objective, scores, ranking = (
-                record
-            )
-            scores = {int(size): _or_nan(values) for size, values in scores.items()}
+            params, repeat, stage, *details, notes, objective, scored, ranking = record
+            seconds, rounds, error = details
+            scores = {}
+            for size, values in scored.items():
+                if len(values) != len(measures):
+                    raise ValueError("a trial's scores do not match its header")
+                values.append(None)
+                scores[int(size)] = _or_nan([values[place] for place in places])
             key = TrialKey(context, json.dumps(params), repeat, stage)
             if error is None or store.trial(key) is None:  # a failure elsewhere undoes nothing here
                 found = Outcome(scores, ranking, _or_nan(objective), seconds, rounds, notes, error)
-                store.add_trial(key, found)
+                batch.append((key, found))
+            if len(batch) == _BATCH:
+                store.add_trials(batch)
+                batch.clear()
             count += 1
         elif "context" in record:
             context = json.dumps(record["context"])
@@ -91,4 +102,5 @@ def _merge(store: Store, records: Iterator[Any]) -> int:
             store.add_study(Study.from_json(json.dumps(record["study"])), replace=False)
         else:
             store.add_run(record["run"])
+    store.add_trials(batch)
     return count

@@ -17,6 +17,13 @@ TUNING_MEANINGS = {
     "validation": "chosen by AP on a quarter of the labelled rows; no test label is used",
     "none": "the default parameters, or those given",
 }
+UNLABELLED_MEANINGS = {
+    "test": "the selector also sees the test rows' features, as in the paper",
+    "none": "the selector sees the labelled rows only",
+    "separate": "the selector also sees unlabelled rows, and none of them is a test row",
+    "withheld": "the test rows are those of separate, and the selector sees the labelled rows only",
+}
+CORRUPTIONS = ("features", "outliers", "labels", "unknown", "zeroed")
 STATUS_MEANINGS = {
     "paper": "follows the paper's equations",
     "authors_code": "follows its authors' code",
@@ -47,6 +54,7 @@ class Method:
     caveat: str
     params: dict[str, Any]
     grid: dict[str, list[Any]]
+    shortlist: list[dict[str, Any]] = field(default_factory=list)  # if any, the only points run
     # For running it, and so never stored: the class, if a worker could not import it, and the
     # arguments that `params` leaves out or spells differently.
     pickled_class: Any = field(default=None, compare=False, repr=False)
@@ -76,7 +84,7 @@ class Method:
     @cached_property
     def points(self) -> list[dict[str, Any]]:
         combinations = itertools.product(*self.grid.values())
-        return [dict(zip(self.grid, values, strict=True)) for values in combinations]
+        return self.shortlist or [dict(zip(self.grid, own, strict=True)) for own in combinations]
 
     @property
     def keeps_all(self) -> bool:
@@ -94,6 +102,30 @@ class Protocol:
     classifier: dict[str, Any] = field(
         default_factory=lambda: {"name": "mlknn", "k": 15, "smoothing": 1.0}
     )
+    unlabelled: str = "test"
+    corrupt: dict[str, float] = field(default_factory=dict)  # the shares above 0
+    test_rows: int = 0  # under split="given", how many of the last rows are the test file's
+
+    @property
+    def condition(self) -> str:
+        """How its rows differ from the paper's, as typed. Empty if they do not."""
+        parts = [f"split={self.split}", f"unlabelled={self.unlabelled}"]
+        parts += [f"corrupt.{kind}={share:.12g}" for kind, share in self.corrupt.items()]
+        return " ".join(part for part in parts if part not in ("split=random", "unlabelled=test"))
+
+    @property
+    def resembles_the_papers(self) -> bool:
+        return self.condition in ("", "split=stratified")
+
+    @property
+    def baseline(self) -> "Protocol":
+        """The same, without its condition."""
+        return Protocol(self.seed, "random", self.scaling, self.classifier)
+
+    def stored(self) -> dict[str, Any]:
+        """An optional field is left out at its default, so that it changes no other key."""
+        optional = {"unlabelled": "test", "corrupt": {}, "test_rows": 0}
+        return {k: v for k, v in vars(self).items() if k not in optional or v != optional[k]}
 
 
 @dataclass(frozen=True)
@@ -109,6 +141,7 @@ class Study:
     tuning: str
     curve_features: list[int] = field(default_factory=list)
     curve_ratios: list[float] = field(default_factory=list)
+    columns: str = ""  # a hash of which features share a column, for a method that reads that
 
     @property
     def points(self) -> list[dict[str, Any]]:
@@ -132,17 +165,26 @@ class Study:
         return canonical(self.uncounted_context(ratio) | counted)
 
     def uncounted_context(self, ratio: float | None = None) -> dict[str, Any]:
-        return vars(self.protocol) | {
-            "data": self.data.checksum,
-            "method": self.method.target,
-            "version": self.method.version.removesuffix(PER_COUNT),
-            "ratio": self.ratio if ratio is None else ratio,
-        }
+        columns = {"columns": self.columns} if self.columns else {}
+        return (
+            self.protocol.stored()
+            | columns
+            | {
+                "data": self.data.checksum,
+                "method": self.method.target,
+                "version": self.method.version.removesuffix(PER_COUNT),
+                "ratio": self.ratio if ratio is None else ratio,
+            }
+        )
 
     def to_json(self) -> str:
         fields = asdict(replace(self, method=replace(self.method, pickled_class=None, unkeyed={})))
         del fields["method"]["pickled_class"], fields["method"]["unkeyed"]
-        return json.dumps(fields)
+        if not self.method.shortlist:
+            del fields["method"]["shortlist"]
+        if not self.columns:
+            del fields["columns"]
+        return json.dumps(fields | {"protocol": self.protocol.stored()})
 
     @classmethod
     def from_json(cls, text: str) -> "Study":
@@ -167,12 +209,13 @@ class Job:
     def __str__(self) -> str:
         point = describe_point({key: self.params[key] for key in self.study.method.grid})
         where = f"{self.study.data.name}, ratio {self.ratio:g}, repeat {self.repeat}, {self.stage}"
+        where = f"{where}, {self.study.protocol.condition}".removesuffix(", ")
         return f"{self.study.method.name} {point}".strip() + f" ({where})"
 
 
 @dataclass
 class Outcome:
-    """What a trial found. `scores` holds the metrics, in the order of METRICS, by feature count."""
+    """What a trial found. `scores` is by feature count, and in the order of MEASURES."""
 
     scores: dict[int, list[float]] = field(default_factory=dict)
     ranking: list[int] | None = None

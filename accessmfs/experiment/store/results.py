@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from accessmfs.evaluation.names import METRICS, direction, leading_metric
+from accessmfs.evaluation.names import MEASURES, METRICS, REDUNDANCY, direction, leading_metric
 from accessmfs.experiment.store.records import TEST, VALIDATION, Outcome, Study, canonical
 from accessmfs.experiment.store.trials import Store, TrialKey
 from accessmfs.numerics.arrays import Array
@@ -15,7 +15,7 @@ from accessmfs.numerics.arrays import Array
 class Stage(NamedTuple):
     """Indexed by grid point and repeat."""
 
-    scores: Array  # and by metric
+    scores: Array  # and by measure
     done: Array
     stored: Array  # it may have failed, or have been scored at other feature counts only
     seconds: Array
@@ -74,7 +74,9 @@ class Results:
     def _stage(self, name: str) -> Stage:
         shape = (len(self.study.points), self.study.repeats)
         done, stored = np.zeros((2, *shape), bool)
-        stage = Stage(np.full((*shape, len(METRICS)), np.nan), done, stored, np.full(shape, np.nan))
+        stage = Stage(
+            np.full((*shape, len(MEASURES)), np.nan), done, stored, np.full(shape, np.nan)
+        )
         if columns := list(zip(*(row for row in self.rows if row[2] == name), strict=True)):
             where = (np.array(columns[0]), np.array(columns[1]))
             stage.scores[where] = np.array(columns[7:], float).T
@@ -88,12 +90,19 @@ class Results:
         return [(self.study.points[row[0]], row[5]) for row in failed]
 
     def choose(self, tuning: str, metric: str) -> Choice | None:
-        """None unless every repeat has a score: a mean never stands on fewer."""
-        values = self.test.scores[:, :, METRICS.index(metric)]
+        """None unless every repeat has a score: a mean never stands on fewer.
+
+        Redundancy chooses nothing. It is read at the points that the leading metric chose.
+        """
+        scores = self.test.scores
+        values = scores[:, :, MEASURES.index(metric)]
+        if metric == REDUNDANCY:
+            metric = leading_metric(np.fmax.reduce(scores[:, :, METRICS.index("AP")], axis=None))
         if tuning == "validation" and self.study.needs_validation:
             points, complete = self.validated_points(), self.validation.done.all()
         else:
-            points, complete = self._oracle_points(direction(metric) * values), self.test.done.all()
+            gains = direction(metric) * scores[:, :, METRICS.index(metric)]
+            points, complete = self._oracle_points(gains), self.test.done.all()
         repeats = np.arange(self.study.repeats)
         if points is None or not self.test.done[points, repeats].all():
             return None
@@ -155,4 +164,4 @@ class Results:
 
 
 def _without_one_error(scores: Any, blank: Any) -> list[Any]:
-    return [blank if name == "OE" else value for name, value in zip(METRICS, scores, strict=True)]
+    return [blank if name == "OE" else value for name, value in zip(MEASURES, scores, strict=True)]

@@ -11,13 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from accessmfs.errors import InputError
-from accessmfs.evaluation.names import METRICS
+from accessmfs.evaluation.names import MEASURES
 from accessmfs.experiment.store import database
 from accessmfs.experiment.store.records import Outcome, Study
 
 STORE_NAME = "store.sqlite"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = 0x414D4653  # "AMFS"
+_STUDIES = """CREATE TABLE studies (
+    dataset TEXT, method TEXT, ratio REAL, n_features INTEGER, spec TEXT NOT NULL, condition TEXT,
+    UNIQUE (dataset, method, ratio, n_features, condition))"""
+_TRIAL = "context = ? AND params = ? AND repeat = ? AND stage = ?"
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE contexts (id INTEGER PRIMARY KEY, spec TEXT NOT NULL UNIQUE);
@@ -30,10 +34,9 @@ CREATE TABLE fits (
     ranking BLOB NOT NULL);
 CREATE TABLE scores (
     trial INTEGER NOT NULL REFERENCES trials, n_features INTEGER NOT NULL,
-    {", ".join(f"{name} REAL" for name in METRICS)}, PRIMARY KEY (trial, n_features)) WITHOUT ROWID;
-CREATE TABLE studies (
-    dataset TEXT, method TEXT, ratio REAL, n_features INTEGER, spec TEXT NOT NULL,
-    UNIQUE (dataset, method, ratio, n_features));
+    {", ".join(f"[{name}] REAL" for name in MEASURES)},
+    PRIMARY KEY (trial, n_features)) WITHOUT ROWID;
+{_STUDIES};
 CREATE TABLE runs (spec TEXT NOT NULL UNIQUE);
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
@@ -77,7 +80,8 @@ class Store:
             is_new = not self._query("SELECT 1 FROM sqlite_master")
             if not is_new and self._query("PRAGMA application_id") != [(_APPLICATION_ID,)]:
                 raise InputError(f"{self.path} is not an accessmfs store.")
-            refuse_newer(str(self.path), self._query("PRAGMA user_version")[0][0], FORMAT_VERSION)
+            [(version,)] = self._query("PRAGMA user_version")
+            refuse_newer(str(self.path), version, FORMAT_VERSION)
             if self._writable and self.path is not None:
                 database.start_writing(self._db, self.path)
             elif is_new:  # a sweep was stopped before it had written anything
@@ -85,6 +89,29 @@ class Store:
                 self._db = database.in_memory()
             if is_new:
                 self._db.executescript(_SCHEMA)
+            elif self._writable and (version < FORMAT_VERSION or self._lacking()):
+                self._migrate(version)
+            lacking = self._lacking()
+            self._measures = ", ".join("NULL" if m in lacking else f"[{m}]" for m in MEASURES)
+
+    def _lacking(self) -> list[str]:
+        """The measures that have no column in this file."""
+        columns = {row[1] for row in self._query("PRAGMA table_info(scores)")}
+        return [name for name in MEASURES if name not in columns]
+
+    def _migrate(self, version: int) -> None:
+        """Wholly or not at all. Reading needs none of it."""
+        with self.transaction():
+            self._query("BEGIN")
+            for name in self._lacking():
+                self._query(f"ALTER TABLE scores ADD COLUMN [{name}] REAL")
+            if version < 2:  # whose studies have no condition in their key
+                studies = self.studies()
+                self._query("DROP TABLE studies")
+                self._query(_STUDIES)
+                for study in studies:
+                    self.add_study(study)
+            self._query(f"PRAGMA user_version = {FORMAT_VERSION}")
 
     def __enter__(self) -> "Store":
         return self
@@ -122,9 +149,10 @@ class Store:
 
     def add_study(self, study: Study, *, replace: bool = True) -> None:
         key = (study.data.name, study.method.name, study.ratio, study.n_features)
-        where = "dataset = ? AND method = ? AND ratio = ? AND n_features = ?"
+        where = "dataset = ? AND method = ? AND ratio = ? AND n_features = ? AND condition = ?"
+        condition = study.protocol.condition
         if study.tuning == "none":  # an untuned run must not push a tuned one out of the report
-            for (spec,) in self._query(f"SELECT spec FROM studies WHERE {where}", *key):
+            for (spec,) in self._query(f"SELECT spec FROM studies WHERE {where}", *key, condition):
                 old = Study.from_json(spec)
                 if old.tuning != "none" and (old.data, old.protocol) == (
                     study.data,
@@ -132,7 +160,8 @@ class Store:
                 ):
                     study = old
         verb = "REPLACE" if replace else "IGNORE"
-        self._query(f"INSERT OR {verb} INTO studies VALUES (?, ?, ?, ?, ?)", *key, study.to_json())
+        row = (*key, study.to_json(), condition)
+        self._query(f"INSERT OR {verb} INTO studies VALUES (?, ?, ?, ?, ?, ?)", *row)
 
     def studies(self) -> list[Study]:
         """Oldest first."""
@@ -146,36 +175,36 @@ class Store:
         return [json.loads(spec) for (spec,) in self._query("SELECT spec FROM runs ORDER BY rowid")]
 
     def add_trial(self, key: TrialKey, outcome: Outcome) -> None:
+        self.add_trials([(key, outcome)])
+
+    def add_trials(self, trials: Sequence[tuple[TrialKey, Outcome]]) -> None:
         """Merge with what is stored: a score is never lost, nor a ranking shortened."""
-        run = self._db.execute
-        row = (self._context_id(key.context), *key[1:])
-        details = (outcome.seconds, outcome.rounds, outcome.error)
-        added = run(
-            "INSERT INTO trials VALUES (NULL, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
-            (*row, *details),
-        )
-        trial = added.lastrowid
-        if not added.rowcount:
-            where = "context = ? AND params = ? AND repeat = ? AND stage = ?"
-            (trial,) = run(f"SELECT id FROM trials WHERE {where}", row).fetchone()
-            run(
-                "UPDATE trials SET seconds = coalesce(seconds, ?), rounds = coalesce(rounds, ?),"
-                " error = ? WHERE id = ?",
-                (*details, trial),
-            )
-        if outcome.ranking is not None:
-            run(
-                "INSERT INTO fits VALUES (?, ?, ?, ?) ON CONFLICT (trial) DO UPDATE"
-                " SET ranking = excluded.ranking WHERE length(excluded.ranking) > length(ranking)",
-                (
-                    trial,
-                    *map(json.dumps, (outcome.notes, outcome.objective)),
-                    _pack(outcome.ranking),
-                ),
-            )
+        rows = [((self._context_id(key.context), *key[1:]), found) for key, found in trials]
+        trial, blank = f"(SELECT id FROM trials WHERE {_TRIAL})", [None] * len(MEASURES)
         self._db.executemany(
-            f"INSERT OR IGNORE INTO scores VALUES (?, ?{', ?' * len(METRICS)})",
-            [(trial, count, *values) for count, values in outcome.scores.items()],
+            "INSERT INTO trials VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)"
+            " ON CONFLICT (context, params, repeat, stage) DO UPDATE"
+            f" SET {_filling('seconds', 'rounds')}, error = excluded.error",
+            [(*key, found.seconds, found.rounds, found.error) for key, found in rows],
+        )
+        self._db.executemany(
+            f"INSERT INTO fits VALUES ({trial}, ?, ?, ?) ON CONFLICT (trial) DO UPDATE"
+            " SET ranking = excluded.ranking WHERE length(excluded.ranking) > length(ranking)",
+            [
+                (*key, _as_json(found.notes), _as_json(found.objective), _pack(found.ranking))
+                for key, found in rows
+                if found.ranking is not None
+            ],
+        )
+        self._db.executemany(
+            f"INSERT INTO scores (trial, n_features, {self._measures})"
+            f" VALUES ({trial}, ?{', ?' * len(MEASURES)})"
+            f" ON CONFLICT (trial, n_features) DO UPDATE SET {_filling(*MEASURES)}",
+            [
+                (*key, count, *values, *blank[len(values) :])
+                for key, found in rows
+                for count, values in found.scores.items()
+            ],
         )
 
     def _context_id(self, spec: str) -> int:
@@ -187,10 +216,10 @@ class Store:
         return self._context_ids[spec]
 
     def rows(self, context: str, points: Sequence[str], count: int) -> list[Any]:
-        """(point, repeat, stage, seconds, rounds, error, is scored, *metrics) for each trial."""
+        """(point, repeat, stage, seconds, rounds, error, is scored, *measures) for each trial."""
         return self._query(
             "SELECT p.key, repeat, stage, seconds, rounds, error, n_features IS NOT NULL,"
-            f" {', '.join(METRICS)} FROM json_each(?) p CROSS JOIN trials t"
+            f" {self._measures} FROM json_each(?) p CROSS JOIN trials t"
             " ON context = (SELECT id FROM contexts WHERE spec = ?) AND params = p.value"
             " LEFT JOIN scores ON trial = t.id AND n_features = ?",
             json.dumps(points),
@@ -224,9 +253,19 @@ class Store:
             if ranking is not None:
                 outcome.ranking = _unpack(ranking)
                 outcome.notes, outcome.objective = json.loads(notes), json.loads(objective)
-            for _, count, *scores in self._query("SELECT * FROM scores WHERE trial = ?", trial):
+            query = f"SELECT n_features, {self._measures} FROM scores WHERE trial = ?"
+            for count, *scores in self._query(query, trial):
                 outcome.scores[count] = [np.nan if value is None else value for value in scores]
             yield TrialKey(*key), outcome
+
+
+def _filling(*columns: str) -> str:
+    """SQL that keeps a stored value, and takes the new one only where there is none."""
+    return ", ".join(f"[{name}] = coalesce([{name}], excluded.[{name}])" for name in columns)
+
+
+def _as_json(values: list[Any]) -> str:
+    return json.dumps(values) if values else "[]"
 
 
 def _pack(ranking: list[int]) -> bytes:
