@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from accessmfs.selectors.baselines.smile import SMILE
     from accessmfs.selectors.baselines.smlfs import SMLFS
     from accessmfs.selectors.baselines.uafs_bh import UAFSBH
+    from accessmfs.selectors.original.additive import Additive
     from accessmfs.selectors.original.distilled import Distilled
     from accessmfs.selectors.original.forward import ForwardSelection
     from accessmfs.selectors.reference import (
@@ -65,6 +66,7 @@ __all__ = [
     "SMLFS",
     "UAFSBH",
     "AccessMFS",
+    "Additive",
     "AllFeatures",
     "ChiSquared",
     "Correlation",
@@ -84,6 +86,7 @@ _PUBLISHED = {
 }
 _MODULES = {
     "AccessMFS": "access_mfs",
+    "Additive": "original.additive",
     "Distilled": "original.distilled",
     "ForwardSelection": "original.forward",
     "Selector": "base",

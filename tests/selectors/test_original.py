@@ -121,7 +121,7 @@ def test_each_pick_is_the_best_by_a_direct_solve(container, whole_gram, monkeypa
 
     def gain(picks, j):
         overlap = max((np.corrcoef(X[:, j], X[:, i])[0, 1] ** 2 for i in picks), default=0)
-        blur = 1 + len(picks) / forward._HALVED_BY * scatter[j] / scatter.mean()
+        blur = 1 + len(picks) / forward.HALVED_BY * scatter[j] / scatter.mean()
         return np.linalg.norm(explained([*picks, j]) - explained(picks)) * (1 - overlap) / blur
 
     picks = []

@@ -19,7 +19,7 @@ from accessmfs.selectors.problem import Problem
 _OWN_PENALTY, _COMMON_PENALTY = 0.5, 0.15
 # Late picks add little, and a wide column blurs every distance. By this pick, a column of mean
 # width has its gain halved.
-_HALVED_BY = 150
+HALVED_BY = 150
 NEAR_COPY = 0.95  # the squared correlation above which one feature stands for another
 MOST_PICKS = 1000  # each pick keeps a row of d numbers
 _CONSTANT = 1e-9  # a sum of squares that is only rounding
@@ -108,7 +108,7 @@ def forward_path(values: Matrix, targets: Array, picks: int, fixed: Sequence[int
     gains, overlap = [], np.where(varies, 0.0, 2.0)
     for step in range(picks + 1):
         # The norm over labels, not the sum: one clear fall outweighs many chance ones.
-        gain = np.sqrt(row_squares(ridge.cross**2)) / ridge.rest / (1 + step / _HALVED_BY * width)
+        gain = np.sqrt(row_squares(ridge.cross**2)) / ridge.rest / (1 + step / HALVED_BY * width)
         # The penalty would let a copy split its original's weight, so overlap counts against it.
         gain = np.where(overlap < NEAR_COPY, gain * (1 - overlap), -overlap)
         if step < picks:

@@ -1,0 +1,161 @@
+"""Additive: forward selection for an additive model with a few pairs. Ours, not the paper's."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from accessmfs.numerics.arrays import Array
+from accessmfs.selectors.base import Fitted
+from accessmfs.selectors.greedy import StopsEarly
+from accessmfs.selectors.original import pairs
+from accessmfs.selectors.original.additive_model import AdditiveModel
+from accessmfs.selectors.original.basis import Basis, rank_basis
+from accessmfs.selectors.original.categories import categorical_columns
+from accessmfs.selectors.original.fixed import KeepsFixed
+from accessmfs.selectors.original.forward import MOST_PICKS, completed, never_rising, ranking_keys
+from accessmfs.selectors.problem import Problem
+
+_MAIN_EFFECTS = 16  # the most that are taken out of the labels before pairs are screened
+
+
+class _Search:
+    """The picks so far, with their gains, and the pairs whose products have joined them."""
+
+    def __init__(
+        self, model: AdditiveModel, categories: list[Array], fixed: list[int], threshold: float
+    ) -> None:
+        self.model, self._categories, self._threshold = model, categories, threshold
+        self.picks: list[int] = []
+        self.gains: list[float] = []
+        self.pairs: list[Array] = []
+        self._take(fixed, 0.0)
+
+    def next_gains(self) -> Array:
+        return self.model.feature_gains(*self.model.falls(), self._categories)
+
+    def step(self) -> None:
+        """Take the best feature; or what the best pair lacks, if that gains more for each."""
+        model, (falls, freedom) = self.model, self.model.falls()
+        gains = model.feature_gains(falls, freedom, self._categories)
+        free = np.flatnonzero(model.free[: model.d])
+        chosen = [int(free[gains[free].argmax()])]
+        best = gains[chosen[0]]
+        for pair in model.pairs_above(self._threshold):
+            new = [int(j) for j in model.pairs[pair] if model.free[j]]
+            gain = model.gain(falls[[model.d + pair, *new]].sum(axis=0)) / len(new)
+            if gain > best:
+                chosen, best = sorted(new, key=lambda j: -gains[j]), gain
+        self._take(chosen, best)
+
+    def _take(self, features: list[int], gain: float) -> None:
+        model = self.model
+        for feature in features:
+            model.take(feature)
+        self.picks += features
+        self.gains += [gain] * len(features)
+        for pair in np.flatnonzero(~model.free[model.pairs].any(axis=1)):
+            if pair in model.pairs_above(self._threshold):
+                model.take(model.d + pair)
+                self.pairs.append(model.pairs[pair])
+
+
+def _screened_pairs(search: _Search, basis: Basis, categories: list[Array], count: int) -> Array:
+    """Pairs among the `count` best features that pass once the clear main effects are out."""
+    model, promise = search.model, search.next_gains()
+    while len(search.picks) < _MAIN_EFFECTS and model.has_clear_effect():
+        search.step()
+    promise[search.picks] = np.inf
+    screened = np.sort(np.argsort(-promise, kind="stable")[:count])
+    found = screened[pairs.screen(basis.values[:, screened], model.residuals())]
+    for values in categories:  # the product of two values of one column is no interaction
+        found = found[~np.isin(found, values).all(axis=1)]
+    return found
+
+
+class Additive(KeepsFixed, StopsEarly):
+    """Adds the feature that most improves an additive model, which sees curves and pairs.
+
+    It is this project's, not the paper's, and is meant for ordinary tables. It uses only the order
+    of each column's values, so units, skew and outliers change nothing, and it has nothing to
+    tune. It learns from the known label cells, and ignores unlabelled rows. Adjacent one-hot
+    columns of which exactly one is set in each row compete as one categorical column.
+
+    Parameters
+    ----------
+    n_features : int or None, default=None
+        How many features to pick, and for `transform` to keep; None keeps all.
+    fixed_features : list of int or str, optional
+        Features that are always kept, by position, or by name if X is a data frame. They rank
+        first and count toward `n_features`, and the others are chosen given them.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (d,)
+        About how far each feature raises the correlation of the model with a label, on average
+        over the labels; lowered where need be so that scores never rise along `order_`.
+    order_ : ndarray of shape (d,)
+        The features' positions: the picks, then the others by what they would add next.
+    pairs_ : list of tuple of int
+        The pairs of kept features whose product is in the model, each with the lower position
+        first.
+    n_ranked_ : int
+        How far `order_` is the same as it would be with a larger `n_features`.
+
+    Examples
+    --------
+    One label follows a U shape, and the other two features together.
+
+    >>> import numpy as np
+    >>> from accessmfs.selectors import Additive
+    >>> X = np.random.default_rng(0).normal(size=(500, 20))
+    >>> Y = np.column_stack([abs(X[:, 4]) > 1, X[:, 7] * X[:, 9] > 0])
+    >>> selector = Additive(n_features=3).fit(X, Y)
+    >>> selector.get_support(indices=True).tolist(), selector.pairs_
+    ([4, 7, 9], [(7, 9)])
+    """
+
+    status = "original"
+    uses_partial_labels = uses_feature_columns = True
+    _scale_free = _supervised = True
+
+    def __init__(
+        self, n_features: int | None = None, *, fixed_features: Sequence[int | str] | None = None
+    ) -> None:
+        self.n_features = n_features
+        self.fixed_features = fixed_features
+
+    def _memory_needed(self, n: int, d: int, c: int) -> float:
+        return 8.0 * (min(self.n_features or d, d, MOST_PICKS) * d + 8 * (n + d) * c)
+
+    def _fit_problem(self: Fitted, problem: Problem) -> Fitted:
+        assert isinstance(self, Additive)
+        self.pairs_: list[tuple[int, int]] = []
+        super()._fit_problem(problem)
+        kept = set(self.order_[: self.n_features].tolist())
+        self.pairs_ = [pair for pair in self.pairs_ if kept.issuperset(pair)]
+        return self
+
+    def _score(self, problem: Problem) -> Array:
+        X, fixed, c = problem.features, self._varying_fixed(problem), problem.labels.shape[1]
+        wanted = min(self.n_features or X.d, X.d, MOST_PICKS)
+        basis, categories = rank_basis(X), categorical_columns(problem)
+        screened = min(X.d, pairs.screened_count(c))
+
+        def start(candidates: Array) -> _Search:
+            most = max(wanted + 1, _MAIN_EFFECTS, len(fixed))
+            model = AdditiveModel(basis, problem.labels, candidates, most)
+            # A pair that passed the screen must keep half of that strength until its turn.
+            return _Search(model, categories, fixed, pairs.threshold(screened, c) / 2)
+
+        search = start(np.empty((0, 2), int))
+        if len(candidates := _screened_pairs(search, basis, categories, screened)):
+            del search  # frees its copy of the basis
+            search = start(candidates)
+        while len(search.picks) < wanted:
+            search.step()
+        if wanted < min(X.d, MOST_PICKS):
+            self.n_ranked_ = wanted
+        ends = (X.columns[pair].tolist() for pair in search.pairs)
+        self.pairs_ = [(min(pair), max(pair)) for pair in ends]
+        order, along = completed(search.picks, search.gains, search.next_gains(), len(fixed))
+        return ranking_keys(order, never_rising(along))
