@@ -1,0 +1,133 @@
+"""Claims (g) to (j): the paper's reasons for its method, which its own experiments do not test.
+
+The comparisons and the rule that decide them were fixed before experiment=premise was first run.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from accessmfs import published
+from accessmfs.report.claims.verdict import FAILS, HOLDS, MOSTLY
+from accessmfs.report.scores.scope import ACCESS, CORRELATION
+
+NO_LABEL_GRAPH, _, NO_GRAPH = published.ABLATIONS
+FIXED_GRAPH = "scfs"
+UNCONSTRAINED = (CORRELATION, FIXED_GRAPH)  # LFFS is no control: it has its own redundancy penalty
+RULE = (
+    "Each difference is paired by split and averaged within a data set, and has a 95% t interval "
+    "over the data sets. The claim holds if every interval is above zero. It mostly holds if every "
+    "mean is, and at least half of the intervals."
+)
+
+
+class Condition(NamedTuple):
+    title: str
+    options: str = ""  # as a sweep is given them
+    ratio: float = published.RATIO
+
+
+CLEAN = Condition("40% labelled")
+FEW_LABELS = Condition("10% labelled", ratio=0.1)
+WITH_AND_WITHOUT = {
+    "10% labelled": (FEW_LABELS, Condition("10% labelled, no others", "unlabelled=none", 0.1)),
+    "40% labelled": (CLEAN, Condition("40% labelled, no others", "unlabelled=none")),
+    "scored on unseen rows": (
+        Condition("unseen rows, with unlabelled", "unlabelled=separate"),
+        Condition("unseen rows, without", "unlabelled=withheld"),
+    ),
+}
+BAD_FEATURES = (
+    Condition("20% noisy cells", "corrupt.features=0.2"),
+    Condition("10% outlying rows", "corrupt.outliers=0.1"),
+)
+BAD_LABELS = (
+    Condition("30% unknown labels", "corrupt.unknown=0.3"),
+    Condition("30% wrong labels", "corrupt.labels=0.3"),
+)
+Term = tuple[str, Condition]  # a method's score under a condition
+
+
+class Contrast(NamedTuple):
+    """A difference of scores. If it `decides`, the claim is that it is positive."""
+
+    group: str
+    method: str  # the one that names its row
+    added: Sequence[Term]
+    subtracted: Sequence[Term]
+    decides: bool = False
+    measure: str = "AP"
+
+
+def judge(intervals: Sequence[tuple[float, float, float]]) -> str:
+    """From the mean, the low end and the high end of each deciding difference."""
+    shown = sum(low > 0 for _, low, _ in intervals)
+    if shown == len(intervals):
+        return HOLDS
+    is_favoured = all(mean > 0 for mean, _, _ in intervals) and 2 * shown >= len(intervals)
+    return MOSTLY if is_favoured else FAILS
+
+
+def _unlabelled_rows(methods: list[str]) -> Iterator[Contrast]:
+    for title, (given, without) in WITH_AND_WITHOUT.items():
+        for name in methods:
+            group = f"AP gained from unlabelled rows, {title}"
+            yield Contrast(group, name, [(name, given)], [(name, without)], name == ACCESS)
+
+
+def _changes(methods: list[str], conditions: Sequence[Condition]) -> Iterator[Contrast]:
+    for bad in conditions:
+        for name in methods:
+            yield Contrast(f"Change in AP with {bad.title}", name, [(name, bad)], [(name, CLEAN)])
+
+
+def _noise(methods: list[str]) -> Iterator[Contrast]:
+    for bad in BAD_FEATURES:
+        for name in (NO_GRAPH, FIXED_GRAPH):
+            group = f"AP lost beyond Access-MFS's loss, {bad.title}"
+            added, subtracted = [(name, CLEAN), (ACCESS, bad)], [(name, bad), (ACCESS, CLEAN)]
+            yield Contrast(group, name, added, subtracted, True)
+    yield from _changes(methods, BAD_FEATURES)
+
+
+def _label_graph(methods: list[str]) -> Iterator[Contrast]:
+    for case in (FEW_LABELS, *BAD_LABELS, CLEAN):
+        group = f"AP gained from the label graph, {case.title}"
+        yield Contrast(group, ACCESS, [(ACCESS, case)], [(NO_LABEL_GRAPH, case)], case != CLEAN)
+    yield from _changes(methods, BAD_LABELS)
+
+
+def _redundancy(methods: list[str]) -> Iterator[Contrast]:
+    for measure in ("Redundancy", "AP"):
+        for name in dict.fromkeys((*UNCONSTRAINED, *methods)):
+            if name != ACCESS:
+                group = f"{measure} above that of Access-MFS"
+                decides = measure != "AP" and name in UNCONSTRAINED
+                yield Contrast(group, name, [(name, CLEAN)], [(ACCESS, CLEAN)], decides, measure)
+
+
+CLAIMS = {
+    "g": (
+        "Unlabelled rows help.",
+        "Access-MFS has a higher AP with the unlabelled rows than without: at ratio 0.1, at ratio "
+        "0.4, and at 0.4 on rows that it never saw.",
+        _unlabelled_rows,
+    ),
+    "h": (
+        "A learned graph resists noise and outliers.",
+        "With noisy cells, and with outlying rows, Access-MFS loses less AP than ablation III, "
+        "which has no graph, and than SCFS, whose graph is fixed.",
+        _noise,
+    ),
+    "i": (
+        "A learned label graph copes with unknown labels.",
+        "Access-MFS has a higher AP than ablation I, which has no label graph: at ratio 0.1, with "
+        "unknown labels, and with wrong labels.",
+        _label_graph,
+    ),
+    "j": (
+        "The constraint picks less redundant features.",
+        "Access-MFS's features are less redundant than those of the correlation filter and SCFS, "
+        "which do nothing against redundancy.",
+        _redundancy,
+    ),
+}
