@@ -9,3 +9,4 @@ methods: null        # those to show, as in [mine,access_mfs]; null shows all
 datasets: null       # those to show; null shows all
 ratio: null          # the setting of the tables, if the sweep has several;
 n_features: null     # null prefers the paper's (0.4 and 150); a count, or a percentage
+protocol: {}         # which to show, if the store has several: protocol.unlabelled=none

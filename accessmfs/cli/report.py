@@ -20,7 +20,8 @@ def main(arguments: argparse.Namespace) -> int:
     report = write_report(**{key: value for key, value in config.items() if key != "choices"})
     print(report.summary)
     for item in report.claims.itertuples():
-        print(f"({item.letter}) {f'{item.verdict}:':15}{item.claim}")
+        reason = "" if item.scope in report.summary else f" {item.scope}"
+        print(f"({item.letter}) {f'{item.verdict}:':15}{item.claim}{reason}")
     for tuning, (measured, total) in report.cells.items():
         print(f"Tables 2-5, {tuning} tuning: {measured} of {total} cells measured.")
     own = report.scores.method[report.scores.status == "user"].tolist()

@@ -113,6 +113,7 @@ class Report:
     datasets: list[str] | None = None
     ratio: float | None = MISSING
     n_features: Any = MISSING
+    protocol: dict[str, Any] = field(default_factory=dict)
 
 
 SCHEMAS = {"run": Run, "sweep": Sweep, "select": Select, "report": Report}

@@ -4,6 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from accessmfs.evaluation.names import PAPER_METRICS
+from accessmfs.experiment.store.trials import Store
+from accessmfs.report.claims import departures
+from accessmfs.report.claims.conditions import Premise
 from accessmfs.report.claims.paper import verdicts
 from accessmfs.report.scores import against_random, statistics
 from accessmfs.report.scores.curves import Curves
@@ -20,7 +23,7 @@ from accessmfs.report.tables import scores as tables
 
 
 class Analysis:
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, findings: Findings, premise_store: Store | None = None) -> None:
         self.findings = findings
         self.blocks = {
             (tuning, metric): block
@@ -40,7 +43,15 @@ class Analysis:
         self.leaderboard = leaderboard(findings, self.leading) if self.leading else []
         self.curves = Curves(findings, [entry.method for entry in self.leaderboard])
         self.design_caveat = design_caveat(findings, self.leading) if self.leading else ""
-        self.verdicts = verdicts(findings, self.curves) if findings.papers_data else []
+        self.departure, self.verdicts, self.premise = "", [], None
+        if findings.papers_data:
+            if reasons := list(departures.of_tables(findings)):
+                self.departure = (
+                    "This is not the paper's whole experiment, so it gives no verdict on the "
+                    f"paper's results: it has {listing(reasons)}."
+                )
+            self.verdicts = [v.withheld(self.departure) for v in verdicts(findings, self.curves)]
+            self.premise = Premise(findings, premise_store or findings.store)
         self.margins = against_random.margins(findings)
         self.paper_tables = {
             (tuning, number): tables.paper_table(findings, number, tuning)

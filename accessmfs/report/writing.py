@@ -2,8 +2,8 @@
 
 import os
 import shutil
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,18 +13,20 @@ from pandas.api.types import is_list_like
 
 from accessmfs.errors import InputError, check_number, note
 from accessmfs.evaluation.names import PAPER_METRICS
-from accessmfs.experiment.store.export import EXPORT_NAME, import_trials
+from accessmfs.experiment.store.export import EXPORT_NAME, PREMISE_NAME, import_trials
 from accessmfs.experiment.store.trials import STORE_NAME, Store
 from accessmfs.experiment.sweep_result import SweepResult
 from accessmfs.files import write_csv, write_text
 from accessmfs.folders import refuse_to_replace, writable_folder
 from accessmfs.progress import progress
 from accessmfs.report.analysis import Analysis
+from accessmfs.report.claims.premise import CLAIMS
 from accessmfs.report.figures.comparisons import comparison_plots
 from accessmfs.report.figures.curves import AXES, curve_plots
 from accessmfs.report.figures.font import font_families
 from accessmfs.report.figures.layout import SETTINGS, Plot, file_stem
 from accessmfs.report.figures.paper import paper_plots
+from accessmfs.report.figures.premise import premise_plots
 from accessmfs.report.figures.style import save, styled
 from accessmfs.report.page import opening
 from accessmfs.report.page.rendering import page
@@ -40,12 +42,17 @@ _SCORE_TABLES = [
 ]
 _FIGURES = (
     *("lead", "against_random", "leaderboard", "time_against_quality", "paired_differences"),
+    *(f"claim_{letter}" for letter in CLAIMS),
     *("oracle_gain", "convergence", *(f"critical_difference_{tuning}" for tuning in TUNINGS)),
     *(f"{axis}_{m}{kind}" for axis in AXES for m in PAPER_METRICS for kind in ("", "_focus")),
 )
 _WRITTEN = (
-    *("index.html", "table[1-5].csv", "table[1-5].tex", "comparison.csv", "significance.tex"),
-    *(f"{name}.csv" for name in (*_FRAMES, "against_random")),
+    "table[2-5].csv",
+    *("index.html", "table1.csv", "table[1-5].tex", "comparison.csv", "significance.tex"),
+    *(
+        f"{name}.csv"
+        for name in (*_FRAMES, "against_random", "redundancy", "premise", "conditions")
+    ),
     *(f"figures/{name}.p[nd][gf]" for name in _FIGURES),
     *_SCORE_TABLES,
 )
@@ -112,6 +119,7 @@ def write_report(
     datasets: Sequence[str] | None = None,
     ratio: float | None = None,
     n_features: int | str | None = None,
+    protocol: Mapping[str, Any] | None = None,
 ) -> Report:
     """Write the tables, figures and page of a sweep's stored trials, as accessmfs-report does.
 
@@ -135,6 +143,9 @@ def write_report(
     n_features : int or str, optional
         A count, or a percentage such as ``"10%"``. By default 150 if it is stored, or else the
         commonest.
+    protocol : dict, optional
+        Options of the sweep to show, such as ``{"unlabelled": "none"}``, if the store has several
+        protocols. By default the latest with clean data and the paper's unlabelled rows.
 
     Returns
     -------
@@ -152,18 +163,26 @@ def write_report(
     >>> report.leaderboard.method.tolist()
     ['correlation', 'random']
     """
-    if ratio is not None:
+    if not isinstance(protocol, Mapping | None):
+        raise InputError('protocol must name options, as in {"unlabelled": "none"}.')
+    if ratio not in (None, 1):  # 1 goes with split=given
         check_number("ratio", ratio, positive=True, below=1)
     swept = results.studies if isinstance(results, SweepResult) else []
-    request = Request(ratio, n_features, focus, _names(methods), _names(datasets), swept)
+    request = Request(ratio, n_features, focus, _names(methods), _names(datasets), swept, protocol)
     path = _trials_file(results)
     folder = writable_folder(Path(out or path.parent))
-    if not _holds_a_report(folder):
-        refuse_to_replace(folder, _WRITTEN, "a report")
+    premise = path.with_name(PREMISE_NAME)
+    has_premise = path.name == EXPORT_NAME and premise.is_file()
     with progress(3, "step") as shown:
-        with _opened(path) as store:
+        with _opened(path) as store, _opened(premise) if has_premise else nullcontext() as second:
+            if not _holds_a_report(folder):
+                # A sweep of chosen settings writes Tables 2-5 itself.
+                has_tables = folder == path.parent and any(
+                    s.method.shortlist for s in store.studies()
+                )
+                refuse_to_replace(folder, _WRITTEN[has_tables:], "a report")
             shown.advance("reading the scores")
-            analysis = Analysis(Findings(store, request))
+            analysis = Analysis(Findings(store, request), second)
             known = {study.data.name for study in store.studies()}
         shown.advance("writing the tables")
         for text in analysis.notes:
@@ -232,7 +251,7 @@ def _write_figures(analysis: Analysis, folder: Path, datasets: set[str]) -> list
     for name in (*_FIGURES, *(file_stem(f"sensitivity_{name}") for name in datasets)):
         for suffix in ("png", "pdf"):
             (folder / "figures" / f"{name}.{suffix}").unlink(missing_ok=True)
-    plots, kinds = [], (paper_plots, comparison_plots, curve_plots)
+    plots, kinds = [], (paper_plots, premise_plots, comparison_plots, curve_plots)
     with styled(SETTINGS | {"font.family": font_families()}), progress(len(kinds), "step") as shown:
         for kind in kinds:
             for plot in kind(analysis):

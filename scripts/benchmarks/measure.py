@@ -66,10 +66,10 @@ def in_new_process(work: Callable[..., Any], *arguments: Any) -> Any:
         return pool.submit(work, *arguments).result()
 
 
-def released_code(folder: Path) -> Path:
+def released_code(folder: Path, commit: str = RELEASED) -> Path:
     """The released commit, unpacked into `folder`."""
     archive = folder / "released.tar"
-    subprocess.run(["git", "archive", "-o", str(archive), RELEASED], cwd=CHECKOUT, check=True)
+    subprocess.run(["git", "archive", "-o", str(archive), commit], cwd=CHECKOUT, check=True)
     with tarfile.open(archive) as files:
         files.extractall(folder / "released", filter="data")
     return folder / "released"

@@ -1,15 +1,16 @@
-"""The full report, beside the released commit's, on that commit's export."""
+"""The full report, beside that of a released commit, on that commit's export."""
 
 import os
 import subprocess
 import sys
 import tempfile
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 
 from accessmfs.experiment.store.export import EXPORT_NAME
-from scripts.benchmarks.measure import CHECKOUT, RELEASED, Rows, best_times, released_code
+from scripts.benchmarks.measure import CHECKOUT, Rows, best_times, released_code
+
+RELEASED = "d777bc4"
 
 
 def _command(code: Path, name: str, *settings: str) -> None:
@@ -23,12 +24,10 @@ def _command(code: Path, name: str, *settings: str) -> None:
 
 
 def report() -> Rows:
-    if find_spec("scikit_posthocs") is None:
-        sys.exit('The released report needs a package that ours does not: pip install ".[bench]"')
     yield "From", f"{RELEASED}, s", "its figures", "now, s", "figures", "times faster"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        released, store = released_code(folder), folder / "store"
+        released, store = released_code(folder, RELEASED), folder / "store"
         export = released / "results" / EXPORT_NAME
         _command(released, "sweep", f"import_from={export}", f"out={store}")
         runs = {folder / "before": released, folder / "now": CHECKOUT}

@@ -1,7 +1,8 @@
 import pytest
 
 from accessmfs.experiment.store.trials import Store
-from accessmfs.report.claims.paper import FAILS, HOLDS, MOSTLY, UNKNOWN
+from accessmfs.report.claims.paper import CURVE_RATIOS, verdicts
+from accessmfs.report.claims.verdict import FAILS, HOLDS, MOSTLY, UNKNOWN
 from accessmfs.report.scores.against_random import tally
 from tests.support.made_up import analysed, fill, made_up
 
@@ -15,9 +16,14 @@ def as_claimed(method, ratio, lam=0, theta=0, mu=0, **_):
     return LEVELS[method] + ratio / 10 + lam / 50 + theta / 500 + mu / 5000
 
 
-def judged(quality, methods=LEVELS, **options):
-    found = made_up(quality, methods, **options).verdicts
+def by_their_rules(analysis):
+    """As if the sweep were the whole experiment; test_departures.py tests that it must be."""
+    found = verdicts(analysis.findings, analysis.curves) if analysis.verdicts else []
     return {item.letter: item.verdict for item in found}
+
+
+def judged(quality, methods=LEVELS, **options):
+    return by_their_rules(made_up(quality, methods, curve_ratios=CURVE_RATIOS, **options))
 
 
 def test_results_that_match_the_paper_uphold_every_claim():
@@ -65,6 +71,10 @@ def test_a_gain_that_only_oracle_tuning_finds_shows_in_the_evidence():
     ]
 
 
+def test_a_curve_at_other_ratios_gets_no_verdict():
+    assert by_their_rules(made_up(as_claimed, LEVELS))["d"] == "no verdict"
+
+
 def test_a_tie_is_not_a_win():
     assert judged(lambda **_: 0.5)["b"] == FAILS
 
@@ -82,9 +92,9 @@ def test_claims_are_judged_only_of_access_mfs_on_the_papers_data():
 
 def test_a_users_data_does_not_sway_the_claims():
     store = Store(None)
-    fill(store, as_claimed, LEVELS)
+    fill(store, as_claimed, LEVELS, curve_ratios=CURVE_RATIOS)
     fill(store, lambda **trial: 1 - as_claimed(**trial), LEVELS, ["own"], kind="file")
-    assert {item.verdict for item in analysed(store).verdicts} == {HOLDS}
+    assert set(by_their_rules(analysed(store)).values()) == {HOLDS}
 
 
 def test_published_figures_are_set_against_random_only_at_the_papers_setting():

@@ -7,8 +7,10 @@ from accessmfs import published
 from accessmfs.experiment.store.export import EXPORT_NAME, import_trials
 from accessmfs.experiment.store.trials import STORE_NAME, Store
 from accessmfs.report.analysis import Analysis
+from accessmfs.report.claims.departures import of_tables
 from accessmfs.report.scores.against_random import tally
 from accessmfs.report.scores.findings import Findings
+from accessmfs.report.scores.scope import Request, listing
 from accessmfs.report.tables.scores import cell_count
 from accessmfs.report.writing import write_tables
 from tests.support.commands import ROOT, read_rows
@@ -25,12 +27,11 @@ def findings():
 
 def test_the_committed_tables_come_from_the_committed_trials(findings):
     analysis = Analysis(findings)
+    assert not analysis.departure
     write_tables(analysis, Path())
     assert {"table2.csv", "table2.tex", "ranks.csv"} <= {path.name for path in RESULTS.iterdir()}
     for path in RESULTS.glob("*.csv"):
-        committed = read_rows(path)
-        rebuilt = [{column: row[column] for column in committed[0]} for row in read_rows(path.name)]
-        assert rebuilt == committed, path.name
+        assert read_rows(path.name) == read_rows(path), path.name
     means = re.compile(r"(?<!\\pm\$)\d\.\d{4}")
     for path in RESULTS.glob("*.tex"):
         rebuilt, committed = (file.read_text(encoding="utf-8") for file in (Path(path.name), path))
@@ -38,6 +39,20 @@ def test_the_committed_tables_come_from_the_committed_trials(findings):
     assert (len(analysis.margins), *tally(analysis.margins, "published")) == (112, 55, 82)
     assert cell_count(findings, "oracle") == (640, 640) == (len(published.figures()),) * 2
     assert cell_count(findings, "validation") == (832, 832)
+
+
+@pytest.mark.parametrize(
+    ("choice", "reason"),
+    [
+        ({"datasets": ["virusgo", "medical", "enron"]}, "3 of the 8 data sets"),
+        (
+            {"methods": ["access_mfs", "smile"]},
+            "1 of the 14 compared methods, 0 of the 3 ablations and no All-Fea",
+        ),
+    ],
+)
+def test_a_slice_of_the_committed_trials_gets_no_verdict(findings, choice, reason):
+    assert listing(of_tables(Findings(findings.store, Request(**choice)))) == reason
 
 
 @pytest.mark.parametrize("method", ["access_mfs", "access_mfs_released", "smile", "all_fea"])

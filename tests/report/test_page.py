@@ -87,10 +87,10 @@ def test_the_papers_page_has_its_claims_and_every_link_leads_somewhere():
             ["medical"],
             n_features=150,
         )
-    with pytest.warns(Note, match="not the paper's eight"):
-        written = write_report(".")
+    written = write_report(".")
     page = written.page.read_text("utf-8")
-    assert written.claims.letter.tolist() == re.findall(r"<h3>\(([a-f])\) ", page) == list("abcdef")
+    assert written.claims.letter.tolist() == list("abcdefghij")
+    assert re.findall(r"<h3>\(([a-j])\) ", page) == list("abcdef")
     assert '.8000</b> <small>±.000</small><br><i>.3985</i> <mark class="better">+.402' in page
     assert "forward is this project&#39;s own, and was designed on the paper" in page
     for link in set(re.findall(r'<a href="([^"]+)"', page)):

@@ -30,14 +30,17 @@ def analysed(store, **request):
 
 
 def fill(store, quality, methods, datasets=("a", "b"), *, kind="published", version="1", **options):
-    """`options` are the trials' objective and scored counts, or fields of the studies."""
+    """`options` are the trials' objective and counts, grids, or fields of the studies."""
     objective, counts = options.pop("objective", (3.0, 2.0, 1.0)), options.pop("counts", ())
+    grids, shortlist = options.pop("grids", {}), options.pop("shortlist", [])
     for dataset in datasets:
         data = DataInfo(dataset, dataset, kind, dataset, 100, 100, 200, 3, 1.5)
         for name in methods:
             grid = GRID if name == "access_mfs" and options.get("tuning") != "none" else {}
+            grid = grids.get(name, grid)
             status = STATUSES.get(name, "paper")
             method = Method(name, name, f"made.up.{name}", version, status, "", {}, grid)
+            method = replace(method, shortlist=shortlist if grid else [])
             study = Study(data, method, Protocol(), 0.4, 10, REPEATS, "both", [], [0.2, 0.4])
             study = replace(study, **options)
             store.add_study(study)
@@ -46,12 +49,16 @@ def fill(store, quality, methods, datasets=("a", "b"), *, kind="published", vers
 
 def _add_trials(store, study, quality, objective, counts):
     names = {"method": study.method.name, "dataset": study.data.name}
-    for ratio, stage in ((0.4, TEST), (0.4, VALIDATION), (0.2, TEST)):
+    for ratio, stage in [
+        (study.ratio, VALIDATION),
+        *((r, TEST) for r in {study.ratio, *study.curve_ratios, 0.2}),
+    ]:
         for point, key in zip(study.points, study.point_keys, strict=True):
             for repeat in range(study.repeats):
                 value = quality(**names, ratio=ratio, stage=stage, repeat=repeat, **point)
                 if value is not None:
                     scores = [value if direction(metric) > 0 else 1 - value for metric in METRICS]
+                    scores.append(1 - value)  # the redundancy
                     seconds = 0.1 if stage == TEST else 0.05
                     outcome = Outcome(dict.fromkeys(counts, scores), [0], objective, seconds)
                     store.add_trial(TrialKey(study.context(ratio), key, repeat, stage), outcome)

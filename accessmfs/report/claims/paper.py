@@ -1,29 +1,20 @@
-"""The paper's six claims, each judged from the results by a stated rule."""
+"""Claims (a) to (f), which the paper draws from its experiments, each judged by a stated rule."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from accessmfs import published
 from accessmfs.evaluation.names import METRICS, PAPER_METRICS, direction
+from accessmfs.report.claims.verdict import FAILS, HOLDS, MOSTLY, Verdict, tally
 from accessmfs.report.scores.curves import Curves
 from accessmfs.report.scores.findings import Findings
 from accessmfs.report.scores.scope import ACCESS, ALL_FEATURES
 
-HOLDS, MOSTLY, FAILS, UNKNOWN = "holds", "mostly holds", "does not hold", "not measured"
+CURVE_RATIOS = (0.1, 0.2, 0.3, 0.4, 0.5)
 MOSTLY_SHARE, SETTLED_BY = 0.8, 15
 Checks = list[bool]  # whether each comparison came out as claimed
-
-
-class Verdict(NamedTuple):
-    letter: str
-    claim: str
-    verdict: str
-    rule: str
-    evidence: str  # one sentence
-    table: list[list[str]]  # the first row is the header
 
 
 def judge(checks: Checks) -> str:
@@ -35,13 +26,8 @@ def _verdict(
     letter: str, claim: str, rule: str, checks: Checks, evidence: str, table: list[list[str]]
 ) -> Verdict:
     if not checks:
-        return Verdict(letter, claim, UNKNOWN, rule, "The trials for this have not been run.", [])
+        return Verdict.unmeasured(letter, claim, rule)
     return Verdict(letter, claim, judge(checks), rule, evidence, table)
-
-
-def tally(checks: Iterable[bool]) -> str:
-    listed = list(checks)
-    return f"{sum(listed)} of {len(listed)}" if listed else "-"
 
 
 def compared_methods(findings: Findings) -> list[str]:
@@ -153,6 +139,7 @@ def _improves_with_ratio(findings: Findings, curves: Curves) -> Verdict:
                 overall[metric].append(bool(gains[-1] > gains[0]))
     checks, ends = ([c for row in found.values() for c in row] for found in (steady, overall))
     rows = [[metric, tally(steady[metric]), tally(overall[metric])] for metric in PAPER_METRICS]
+    is_whole = all(tuple(curves.by_ratio[ACCESS, d]) == CURVE_RATIOS for d in findings.papers_data)
     return _verdict(
         "d",
         "Access-MFS improves as the labelled ratio grows.",
@@ -160,7 +147,7 @@ def _improves_with_ratio(findings: Findings, curves: Curves) -> Verdict:
         checks,
         f"{tally(checks)} curves improve at every step, and {sum(ends)} from end to end.",
         [["Sets that improve", "every step", "end to end"], *rows],
-    )
+    ).withheld("" if is_whole else "The curves are not at the paper's ratios, 0.1 to 0.5.")
 
 
 def _sensitivity(findings: Findings) -> Verdict:

@@ -4,9 +4,11 @@ The comparisons and the rule that decide them were fixed before experiment=premi
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from accessmfs import published
+from accessmfs.evaluation.names import REDUNDANCY
 from accessmfs.report.claims.verdict import FAILS, HOLDS, MOSTLY
 from accessmfs.report.scores.scope import ACCESS, CORRELATION
 
@@ -28,12 +30,18 @@ class Condition(NamedTuple):
 
 CLEAN = Condition("40% labelled")
 FEW_LABELS = Condition("10% labelled", ratio=0.1)
+_NONE, _SEPARATE, _WITHHELD = (f"unlabelled={name}" for name in ("none", "separate", "withheld"))
+_UNDECIDING = "10%, unseen rows"  # it was added to the sweep after the rule was fixed
 WITH_AND_WITHOUT = {
-    "10% labelled": (FEW_LABELS, Condition("10% labelled, no others", "unlabelled=none", 0.1)),
-    "40% labelled": (CLEAN, Condition("40% labelled, no others", "unlabelled=none")),
-    "scored on unseen rows": (
-        Condition("unseen rows, with unlabelled", "unlabelled=separate"),
-        Condition("unseen rows, without", "unlabelled=withheld"),
+    "10% labelled": (FEW_LABELS, Condition("10%, labelled rows only", _NONE, 0.1)),
+    "40% labelled": (CLEAN, Condition("40%, labelled rows only", _NONE)),
+    "40%, unseen rows": (
+        Condition("40%, unseen rows", _SEPARATE),
+        Condition("40%, unseen rows, labelled only", _WITHHELD),
+    ),
+    _UNDECIDING: (
+        Condition("10%, unseen rows", _SEPARATE, 0.1),
+        Condition("10%, unseen rows, labelled only", _WITHHELD, 0.1),
     ),
 }
 BAD_FEATURES = (
@@ -43,6 +51,9 @@ BAD_FEATURES = (
 BAD_LABELS = (
     Condition("30% unknown labels", "corrupt.unknown=0.3"),
     Condition("30% wrong labels", "corrupt.labels=0.3"),
+)
+CONDITIONS = tuple(
+    dict.fromkeys(chain([CLEAN], *WITH_AND_WITHOUT.values(), BAD_FEATURES, BAD_LABELS))
 )
 Term = tuple[str, Condition]  # a method's score under a condition
 
@@ -71,7 +82,8 @@ def _unlabelled_rows(methods: list[str]) -> Iterator[Contrast]:
     for title, (given, without) in WITH_AND_WITHOUT.items():
         for name in methods:
             group = f"AP gained from unlabelled rows, {title}"
-            yield Contrast(group, name, [(name, given)], [(name, without)], name == ACCESS)
+            decides = name == ACCESS and title != _UNDECIDING
+            yield Contrast(group, name, [(name, given)], [(name, without)], decides)
 
 
 def _changes(methods: list[str], conditions: Sequence[Condition]) -> Iterator[Contrast]:
@@ -97,7 +109,7 @@ def _label_graph(methods: list[str]) -> Iterator[Contrast]:
 
 
 def _redundancy(methods: list[str]) -> Iterator[Contrast]:
-    for measure in ("Redundancy", "AP"):
+    for measure in (REDUNDANCY, "AP"):
         for name in dict.fromkeys((*UNCONSTRAINED, *methods)):
             if name != ACCESS:
                 group = f"{measure} above that of Access-MFS"

@@ -15,6 +15,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.transforms import blended_transform_factory
 
 from accessmfs.report.figures.style import COLOURS, HIGHLIGHT, MUTED
 from accessmfs.report.scores.findings import Findings
@@ -160,6 +161,7 @@ def named_rows(
     notes: Sequence[str] = (),
     *,
     highlighted: int | None = None,
+    headings: Sequence[int] = (),
     pitch: float | None = None,
     right: float = 0.2,
 ) -> tuple[Figure, Axes]:
@@ -168,7 +170,7 @@ def named_rows(
     left = max(map(text_width, labels)) + 0.15
     figure, axes = one_panel(pitch * len(labels), legend, notes, left, right)
     axes.set(ylim=(len(labels) - 0.5, -0.5), yticks=[])
-    shaded = [row for row in range(len(labels)) if row % 2 == 0 or row == highlighted]
+    shaded = headings or [row for row in range(len(labels)) if row % 2 == 0 or row == highlighted]
     colours = ["#fde3d0" if row == highlighted else "#eff1f4" for row in shaded]
     across = axes.get_yaxis_transform()
     axes.hlines(shaded, -9, 9, colours, lw=72 * pitch, transform=across, clip_on=False, zorder=0)
@@ -182,6 +184,20 @@ def row_texts(axes: Axes, texts: Iterable[str], x: float, size: float = SMALL) -
         axes.text(
             x, row, text, ha="right", va="center", size=size, transform=axes.get_yaxis_transform()
         )
+
+
+def heading(axes: Axes, row: int, text: str) -> None:
+    """Across the whole of a row that `named_rows` was told is a heading."""
+    place = blended_transform_factory(axes.figure.transFigure, axes.transData)
+    axes.text(
+        0.01,
+        row,
+        text,
+        va="center",
+        size=8.5,
+        transform=place,
+        bbox={"fc": "#eff1f4", "lw": 0, "pad": 1.5},
+    )
 
 
 def method_rows(

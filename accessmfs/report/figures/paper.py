@@ -107,6 +107,7 @@ def _sensitivity(findings: Findings, metric: str) -> Iterator[Plot]:
 
 
 def paper_plots(analysis: Analysis) -> Iterator[Plot]:
-    yield from _lead(analysis.findings)
+    if not analysis.departure:
+        yield from _lead(analysis.findings)
     yield from _against_random(analysis)
     yield from _sensitivity(analysis.findings, analysis.metric)

@@ -1,11 +1,16 @@
-"""The report's title, and its finding in two sentences."""
+"""The report's title, and its finding in a few sentences."""
 
+from itertools import product
+
+from accessmfs import published
 from accessmfs.evaluation.names import PAPER_METRICS
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.claims import paper as claims
+from accessmfs.report.claims.verdict import FAILS, HOLDS, MOSTLY, tally
 from accessmfs.report.scores import statistics
+from accessmfs.report.scores.findings import Findings
+from accessmfs.report.scores.protocols import differences
 from accessmfs.report.scores.scope import ACCESS, counted
-from accessmfs.report.tables.scores import TABLE_METRICS
 
 CLOSE = 0.03  # a measured figure this near the published one counts as reproduced
 METRIC_NAMES = {
@@ -23,7 +28,7 @@ _UNDER = {
 
 def title(analysis: Analysis) -> str:
     findings = analysis.findings
-    if findings.papers_data:
+    if findings.papers_data and not analysis.departure:
         return "Access-MFS: what reproduces"
     own, others = findings.title(findings.focus), len(findings.methods) - 1
     datasets = counted(len(findings.datasets), "data set")
@@ -31,32 +36,41 @@ def title(analysis: Analysis) -> str:
 
 
 def finding(analysis: Analysis) -> list[str]:
-    return _reproduction(analysis) or _standing(analysis)
+    if analysis.departure:
+        return [analysis.departure, *_standing(analysis), *_reasons(analysis)]
+    if analysis.verdicts:
+        return [*_reproduction(analysis.findings), *_reasons(analysis)]
+    under = " ".join(differences(analysis.findings.protocol))
+    return [*_standing(analysis), *[f"The sweep had {under}."] * bool(under)]
 
 
-def _reproduction(analysis: Analysis) -> list[str]:
-    findings, close = analysis.findings, []
-    for dataset in filter(findings.at_papers_setting, findings.papers_data):
-        for metric in PAPER_METRICS:
-            theirs = findings.published(
-                2 if metric in TABLE_METRICS[2] else 3, ACCESS, dataset, metric
-            )
-            ours = findings.mean(ACCESS, dataset, metric, "oracle")
-            if ours is not None and theirs is not None:
-                close.append(abs(statistics.rounded(ours - theirs) or 0) <= CLOSE)
+def _reproduction(findings: Findings) -> list[str]:
+    close = []
+    for dataset, metric in product(findings.papers_data, PAPER_METRICS):
+        ours = findings.mean(ACCESS, dataset, metric, "oracle") or 0
+        gap = statistics.rounded(ours - (published.figure(ACCESS, dataset, metric) or 0))
+        close.append(abs(gap or 0) <= CLOSE)
     baselines = claims.compared_methods(findings)
     best = claims.beats(findings, ACCESS, baselines, "oracle")
-    if not close or not best or "oracle" not in findings.tunings:
-        return []
-    scores = {claims.HOLDS: "reproduce", claims.MOSTLY: "mostly reproduce"}
-    lead = {claims.HOLDS: "reproduces", claims.MOSTLY: "mostly reproduces"}
+    scores = {HOLDS: "reproduce", MOSTLY: "mostly reproduce"}
+    lead = {HOLDS: "reproduces", MOSTLY: "mostly reproduces"}
     return [
         f"Access-MFS's own scores {scores.get(claims.judge(close), 'do not reproduce')}: "
-        f"{claims.tally(close)} are within {CLOSE} of the published figure.",
+        f"{tally(close)} are within {CLOSE} of the published figure.",
         f"Its lead {lead.get(claims.judge(best), 'does not reproduce')}: against "
-        f"{counted(len(baselines), 'compared method')}, it has the best score in "
-        f"{claims.tally(best)}.",
+        f"{counted(len(baselines), 'compared method')}, it has the best score in {tally(best)}.",
     ]
+
+
+def _reasons(analysis: Analysis) -> list[str]:
+    verdicts = analysis.premise.verdicts if analysis.premise else []
+    if not verdicts or any(item.verdict not in (HOLDS, MOSTLY, FAILS) for item in verdicts):
+        return []
+    upheld = [
+        item.claim[0].lower() + item.claim[1:-1] for item in verdicts if item.verdict != FAILS
+    ]
+    which = f"{len(upheld)}, wholly or mostly: {'; '.join(upheld)}" if upheld else "none"
+    return [f"Of the paper's {len(verdicts)} reasons for the method, our tests bear out {which}."]
 
 
 def _standing(analysis: Analysis) -> list[str]:

@@ -11,11 +11,13 @@ from accessmfs.experiment.store.records import STATUS_MEANINGS
 from accessmfs.pages import page_templates
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.claims import paper as claims
+from accessmfs.report.claims.premise import RULE
 from accessmfs.report.figures.curves import AXES
 from accessmfs.report.figures.layout import Plot, colour_of
 from accessmfs.report.page import opening
 from accessmfs.report.scores import against_random, statistics
 from accessmfs.report.scores.findings import KINDS
+from accessmfs.report.scores.protocols import differences
 from accessmfs.report.scores.scope import ACCESS, counted, listing
 from accessmfs.report.tables import scores as tables
 
@@ -89,6 +91,10 @@ def page(analysis: Analysis, plots: Sequence[Plot], folder: Path) -> str:
         status_meanings=STATUS_MEANINGS,
         close=opening.CLOSE,
         near=against_random.NEAR,
+        has_redundancy=any(entry.redundancy is not None for entry in analysis.leaderboard),
+        premise_rule=RULE,
+        tests_premise=analysis.premise and any(item.table for item in analysis.premise.verdicts),
+        options=" ".join(differences(findings.protocol)),
         mostly_share=claims.MOSTLY_SHARE,
     )
     return environment.get_template("page.html").render()

@@ -8,7 +8,7 @@ import numpy as np
 
 from accessmfs import published
 from accessmfs.evaluation.names import METRICS
-from accessmfs.experiment.store.records import Method, describe_point
+from accessmfs.experiment.store.records import Method, Protocol, Study, describe_point
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import Store
 from accessmfs.numerics.arrays import Array
@@ -39,6 +39,15 @@ def _kind(method: Method) -> str:
     return method.status if method.status in KINDS else "paper"
 
 
+def is_preselected(study: Study) -> bool:
+    """Whether its few settings are those that won on the test rows, as in experiment=tables."""
+    return bool(study.method.shortlist) and study.tuning == "oracle"
+
+
+def _is_tuned(study: Study) -> bool:
+    return len(study.points) > 1 or is_preselected(study)
+
+
 class Findings:
     """Results at one ratio and feature count. A cell counts only once its whole grid is in."""
 
@@ -49,7 +58,7 @@ class Findings:
         self.methods, self.datasets, self.focus = scope.methods, scope.datasets, scope.focus
         self.methods_were_named = request.methods is not None
         studies = list(self.studies.values())
-        self.ratio = studies[0].ratio
+        self.ratio, self.protocol = studies[0].ratio, studies[0].protocol
         self.data = {study.data.name: study.data for study in studies}
         self.n_features = {study.data.name: study.n_features for study in studies}
         self.method = {study.method.name: study.method for study in studies}
@@ -72,15 +81,15 @@ class Findings:
             for name in self.datasets
             if is_access and self.data[name].kind == "published" and (ACCESS, name) in self.studies
         ]  # the paper's claims are judged on these alone, and not at all if there are none
-        if self.papers_data and set(self.papers_data) != set(published.DATASETS):
-            self.notes.append(
-                "These are not the paper's eight data sets, so the verdicts speak only of those "
-                "of them that are here."
-            )
         if not all(map(self.at_papers_setting, self.papers_data)):
             self.notes.append(
-                f"The published figures are for ratio {published.RATIO} and "
-                f"{published.N_FEATURES} features, and these results are not."
+                f"The published figures are for ratio {published.RATIO}, {published.N_FEATURES} "
+                "features and the paper's protocol, and these results are not."
+            )
+        if any(map(is_preselected, studies)):
+            self.notes.append(
+                "Only a few chosen settings of each grid were fitted. They count as tuned on the "
+                "test rows, and the times and grid sizes are theirs alone."
             )
 
     def _failures(self, method: str) -> str:
@@ -102,7 +111,7 @@ class Findings:
 
     def _measured_tunings(self) -> tuple[str, ...]:
         """Those under which some grid has been searched, the one without test labels first."""
-        grids = [key for key, study in self.studies.items() if len(study.points) > 1]
+        grids = [key for key, study in self.studies.items() if _is_tuned(study)]
         found = [t for t in TUNINGS[::-1] if any(self.cell(*key, "MaF", t) for key in grids)]
         return tuple(found) or ("none",)
 
@@ -114,12 +123,15 @@ class Findings:
         return [name for name in self.methods if name not in published.ABLATIONS]
 
     def at_papers_setting(self, dataset: str) -> bool:
-        return (self.ratio, self.n_features[dataset]) == (published.RATIO, published.N_FEATURES)
+        setting = self.ratio, self.n_features[dataset], replace(self.protocol, seed=0)
+        return setting == (published.RATIO, published.N_FEATURES, Protocol())
 
     def cell(self, method: str, dataset: str, metric: str, tuning: str) -> Cell | None:
         key = (method, dataset, metric, tuning)
         if key not in self._cells:
             results = self.results.get((method, dataset))
+            if results and is_preselected(self.studies[method, dataset]) and tuning != "oracle":
+                return None  # even a single setting was chosen on test rows
             choice = results.choose(tuning, metric) if results else None
             cell = choice and choice.complete and Cell(choice.mean, choice.std, choice.values)
             self._cells[key] = cell if cell and cell.mean == cell.mean else None
@@ -145,7 +157,7 @@ class Findings:
 
     def heading(self, tuning: str, methods: list[str]) -> str:
         """What a table of these methods may be said to show."""
-        grids = [key for key, s in self.studies.items() if key[0] in methods and len(s.points) > 1]
+        grids = [key for key, s in self.studies.items() if key[0] in methods and _is_tuned(s)]
         is_tuned = tuning != "none" and any(self.cell(*key, "MaF", tuning) for key in grids)
         has_only_gaps = grids and not any(
             self.cell(name, dataset, "MaF", tuning) for name in methods for dataset in self.datasets
@@ -155,7 +167,7 @@ class Findings:
     def grid_means(self, dataset: str, metric: str) -> tuple[dict[str, list[Any]], Array] | None:
         """The focus's grid, averaged over repeats, along the axes that have several values."""
         results = self.results.get((self.focus, dataset))
-        if not results or not results.test.done.all():
+        if not results or results.study.method.shortlist or not results.test.done.all():
             return None
         grid = {key: axis for key, axis in results.study.method.grid.items() if len(axis) > 1}
         means = results.test.scores[:, :, METRICS.index(metric)].mean(axis=1)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from accessmfs.evaluation.names import PAPER_METRICS
+from accessmfs.evaluation.names import PAPER_METRICS, REDUNDANCY
 from accessmfs.experiment.store.results import Results
 from accessmfs.report.scores.findings import Findings
 from accessmfs.report.scores.scope import listing
@@ -18,6 +18,7 @@ class Entry(NamedTuple):
     grid_size: int
     fit_seconds: float
     total_seconds: float
+    redundancy: float | None
 
 
 def leading_block(findings: Findings) -> Block | None:
@@ -52,15 +53,16 @@ def leaderboard(findings: Findings, block: Block) -> list[Entry]:
     ranks, entries = block.average_ranks, []
     for method in findings.methods:
         means = {}
-        for metric in PAPER_METRICS:
+        for metric in (*PAPER_METRICS, REDUNDANCY):
             cells = [findings.cell(method, d, metric, block.tuning) for d in block.datasets]
             means[metric] = float(np.mean([c.mean for c in cells if c])) if all(cells) else None
+        redundancy = means.pop(REDUNDANCY)
         if means[block.metric] is not None:
             results = [findings.results[method, name] for name in block.datasets]
             size = max(len(found.study.points) for found in results)
             total = float(np.mean([_total_seconds(found, block.tuning) for found in results]))
             fit = fit_seconds(findings, method, block.datasets)
-            entries.append(Entry(method, means, ranks.get(method), size, fit, total))
+            entries.append(Entry(method, means, ranks.get(method), size, fit, total, redundancy))
     return sorted(entries, key=lambda entry: -(entry.means[block.metric] or 0))
 
 

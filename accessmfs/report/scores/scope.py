@@ -1,14 +1,15 @@
 """Which of a store's studies a report covers, and a note on each that it leaves out."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from accessmfs import published
 from accessmfs.errors import InputError, unknown
 from accessmfs.experiment.planning.counts import count_of
 from accessmfs.experiment.store.records import Study
+from accessmfs.report.scores.protocols import under_one_protocol
 
 ACCESS, ALL_FEATURES, RANDOM, RELEASED = "access_mfs", "all_fea", "random", "access_mfs_released"
 CORRELATION = "correlation"
@@ -22,6 +23,7 @@ class Request(NamedTuple):
     methods: Sequence[str] | None = None
     datasets: Sequence[str] | None = None
     swept: Sequence[Study] = ()  # of the sweep that was handed over; its setting is the default
+    protocol: Mapping[str, Any] | None = None
 
 
 def listing(names: Iterable[str]) -> str:
@@ -39,7 +41,6 @@ class Scope:
     def __init__(self, stored: list[Study], request: Request) -> None:
         if not stored:
             raise InputError("the store holds no results yet.")
-        self.notes = list[str]()
         methods = _named("method", request.methods, {study.method.name for study in stored})
         datasets = _named("data set", request.datasets, {study.data.name for study in stored})
         focus = [] if request.focus is None else [request.focus]
@@ -51,7 +52,9 @@ class Scope:
             if study.method.name in (methods or [study.method.name])
             and study.data.name in (datasets or [study.data.name])
         ]
-        self.every_setting = self._comparable(asked)
+        preferred = (request.swept, [study for study in asked if study.method.name in focus])
+        asked, self.notes = under_one_protocol(asked, request.protocol or {}, preferred)
+        self.every_setting = self._on_latest_data(asked)
         chosen = self._at_one_setting(request, focus)
         self.studies = {(study.method.name, study.data.name): study for study in chosen}
         present = {method for method, _ in self.studies}
@@ -68,16 +71,13 @@ class Scope:
         self._note_older_versions(asked)
         self._note_unequal_repeats()
 
-    def _comparable(self, studies: list[Study]) -> list[Study]:
-        """For each data set, the studies that share the latest one's data and protocol."""
+    def _on_latest_data(self, studies: list[Study]) -> list[Study]:
         latest = {study.data.name: (study.data, study.protocol) for study in studies}
-        kept = [
-            study for study in studies if latest[study.data.name] == (study.data, study.protocol)
-        ]
+        kept = [s for s in studies if latest[s.data.name] == (s.data, s.protocol)]
         if len(kept) < len(studies):
             self.notes.append(
-                f"{len(studies) - len(kept)} earlier result(s) used other data, seeds, splits or "
-                "classifiers than the latest sweep of their data set, and are left out."
+                f"{len(studies) - len(kept)} earlier result(s) used other data than the latest "
+                "sweep of their data set, and are left out."
             )
         return kept
 

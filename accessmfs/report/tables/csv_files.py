@@ -1,9 +1,10 @@
 """The report's CSV files. Released columns keep their names and places; new ones go last."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
-from accessmfs.evaluation.names import PAPER_METRICS
+from accessmfs.evaluation.names import PAPER_METRICS, REDUNDANCY
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.scores import statistics
 from accessmfs.report.scores.findings import TUNINGS, Findings
@@ -76,15 +77,15 @@ def _leaderboard(analysis: Analysis) -> Rows:
     findings, block = analysis.findings, analysis.leading
     yield (
         *("method", "status", "tuning", "datasets", *PAPER_METRICS, "average_rank", "grid_size"),
-        *("fit_seconds", "total_seconds", "designed_on_these_sets"),
+        *("fit_seconds", "total_seconds", "designed_on_these_sets", "redundancy"),
     )
-    for name, means, rank, size, fit, total in analysis.leaderboard:
+    for name, means, rank, size, fit, total, redundancy in analysis.leaderboard:
         assert block
         tuning = block.tuning if size > 1 else "none"
         about = (name, findings.method[name].status, tuning, len(block.datasets))
         designed = bool(analysis.design_caveat) and findings.kind[name] == "original"
         scores = map(rounded, (*means.values(), rank))
-        yield (*about, *scores, size, rounded(fit), rounded(total), designed)
+        yield (*about, *scores, size, rounded(fit), rounded(total), designed, rounded(redundancy))
 
 
 def _ranks(analysis: Analysis) -> Rows:
@@ -152,10 +153,36 @@ def _oracle_gain(analysis: Analysis) -> Rows:
             yield (*about, rounded(sum(gains) / len(gains)), rounded(max(gains)))
 
 
+def _redundancy(analysis: Analysis) -> Rows:
+    """Both figures are of the setting that AP chose."""
+    findings = analysis.findings
+    yield "tuning", "method", "status", "dataset", "AP", "redundancy"
+    for tuning, method, dataset in product(findings.tunings, findings.methods, findings.datasets):
+        means = [findings.mean(method, dataset, name, tuning) for name in ("AP", REDUNDANCY)]
+        if means[1] is not None:
+            yield tuning, method, findings.method[method].status, dataset, *map(rounded, means)
+
+
 def _claims(analysis: Analysis) -> Rows:
-    yield "letter", "claim", "verdict", "evidence", "rule"
-    for item in analysis.verdicts:
-        yield item.letter, item.claim, item.verdict, item.evidence, item.rule
+    yield "letter", "claim", "verdict", "evidence", "rule", "scope"
+    for item in (*analysis.verdicts, *(analysis.premise.verdicts if analysis.premise else ())):
+        yield item.letter, item.claim, item.verdict, item.evidence, item.rule, item.scope
+
+
+def _premise(analysis: Analysis) -> Rows:
+    """Within a data set, the pairs are the splits; over all, the data sets."""
+    yield "letter", "difference", "method", "decides", "dataset", "pairs", "mean", "low", "high"
+    for letter, differences in analysis.premise.differences.items() if analysis.premise else ():
+        for found in differences:
+            about = (letter, found.contrast.group, found.contrast.method, found.contrast.decides)
+            for dataset, pairs in ({"(all)": found.means} | found.by_split).items():
+                yield *about, dataset, len(pairs), *map(rounded, statistics.interval(pairs))
+
+
+def _conditions(analysis: Analysis) -> Rows:
+    yield "condition", "options", "ratio", "method", "AP"
+    for condition, means in analysis.premise.mean_scores.items() if analysis.premise else ():
+        yield from ((*condition, method, rounded(mean)) for method, mean in means.items())
 
 
 def _against_random(analysis: Analysis) -> Rows:
@@ -177,6 +204,7 @@ def listings(analysis: Analysis) -> dict[str, Listing]:
     for rows in (
         *(_comparison, _scores, _leaderboard, _ranks, _friedman, _significance),
         *(_paired_differences, _oracle_gain, _claims, _against_random),
+        *(_redundancy, _premise, _conditions),
     ):
         files[rows.__name__.lstrip("_")] = rows(analysis)
     return {name: Listing(next(rows), list(rows)) for name, rows in files.items()}

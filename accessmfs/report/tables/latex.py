@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.scores.findings import Findings
+from accessmfs.report.scores.protocols import differences
 from accessmfs.report.scores.scope import listing, settings
 from accessmfs.report.scores.statistics import Block, PairedComparison
 from accessmfs.report.tables.scores import DATASET_COLUMNS, ResultTable, dataset_rows
@@ -46,7 +47,11 @@ def _coverage(findings: Findings, block: Block) -> str:
 
 def _setting_and_notes(findings: Findings) -> list[str]:
     """A table travels without its page."""
-    return [f"At {settings(findings.studies.values())}.", *findings.notes]
+    under = " ".join(differences(findings.protocol))
+    return [
+        f"At {settings(findings.studies.values())}{f', with {under}' * bool(under)}.",
+        *findings.notes,
+    ]
 
 
 def _scores(findings: Findings, table: ResultTable) -> str:
