@@ -6,7 +6,6 @@ import re
 import subprocess
 import sys
 import tempfile
-import tracemalloc
 from functools import partial
 from pathlib import Path
 from time import perf_counter
@@ -14,6 +13,7 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import numpy as np
+import pandas as pd
 import scipy.io
 from scipy import sparse
 from sklearn.datasets import dump_svmlight_file
@@ -25,6 +25,7 @@ from accessmfs.numerics.arrays import centred, row_squares
 from accessmfs.numerics.neighbours.kernels import BLOCK
 from accessmfs.numerics.neighbours.search import Neighbours, nearest_neighbours
 from scripts.benchmarks.measure import (
+    CHECKOUT,
     ROUNDS,
     Case,
     Rows,
@@ -33,6 +34,7 @@ from scripts.benchmarks.measure import (
     in_new_process,
     peak_mib,
     real_case,
+    released_code,
     seconds,
 )
 
@@ -223,39 +225,65 @@ def approximate(n: int = 150_000) -> Rows:
         )
 
 
-def _write(data: Dataset, path: Path) -> None:
-    if path.suffix == ".svm":
-        dump_svmlight_file(data.X, sparse.csr_matrix(data.Y), str(path), multilabel=True)
-    elif path.suffix == ".mat":
-        scipy.io.savemat(path, {"data": sparse.csc_matrix(data.X), "target": data.Y})
-    else:
-        write_dataset(data, path)
-
-
-def _load_cost(path: Path, labels: int) -> tuple[float, float]:
-    load = partial(load_dataset, path, labels)
-    (time,) = best_times(load, repeats=2)
-    tracemalloc.start()
-    load()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return time, peak / 2**20
-
-
-def loading() -> Rows:
+def _write_enron(path: Path, copies: int) -> int:
+    """Returns labels=."""
     enron = load_dataset("enron")
-    names = (enron.feature_names, enron.label_names)
-    tenfold = Dataset(sparse.vstack([enron.X] * 10, "csr"), np.tile(enron.Y, (10, 1)), *names)
-    yield "Format", "Enron, s", "MiB", "Ten times, s", "MiB", "Growth in time", "In memory"
+    X, Y = sparse.vstack([enron.X] * copies, "csr"), np.tile(enron.Y, (copies, 1))
+    if path.suffix == ".svm":
+        dump_svmlight_file(X, sparse.csr_matrix(Y), str(path), multilabel=True)
+    elif path.suffix == ".mat":
+        scipy.io.savemat(path, {"data": sparse.csc_matrix(X), "target": Y})
+    else:
+        write_dataset(Dataset(X, Y, enron.feature_names, enron.label_names), path)
+    return -Y.shape[1]
+
+
+def _write_table(path: Path, n: int) -> int:
+    """A clean table as people keep one: a key, a date, numbers, words, and three labels."""
+    rng = np.random.default_rng(0)
+    columns = {
+        "id": [f"r{row}" for row in range(n)],
+        "day": pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.integers(0, 1000, n), "D"),
+        **{f"amount{i}": rng.normal(50, 10, n).round(2) for i in range(12)},
+        **{f"count{i}": rng.poisson(5, n) for i in range(8)},
+        **{f"kind{i}": rng.choice(["north", "south", "east", "west"], n) for i in range(3)},
+        "member": rng.choice(["yes", "no"], n),
+        **{f"label{i}": rng.integers(0, 2, n) for i in range(3)},
+    }
+    writer = {".csv": "to_csv", ".xlsx": "to_excel", ".parquet": "to_parquet"}[path.suffix]
+    getattr(pd.DataFrame(columns), writer)(path, index=False)
+    return -3
+
+
+_LOAD = """
+import sys, time, timeit, tracemalloc
+from accessmfs import load_dataset
+load = lambda: load_dataset(sys.argv[1], int(sys.argv[2]))
+print(min(timeit.repeat(load, timer=time.process_time, number=1, repeat=4)))
+tracemalloc.start()
+load()
+print(tracemalloc.get_traced_memory()[1] / 2**20)
+"""
+
+
+def _load_cost(code: Path, path: Path, labels: int) -> list[float]:
+    """Processor seconds, and the peak MiB that Python and NumPy allocate."""
+    command = [sys.executable, "-c", _LOAD, str(path), str(labels)]
+    environment = os.environ | {"PYTHONPATH": str(code), "OMP_NUM_THREADS": "1"}
+    output = subprocess.check_output(command, cwd=code, env=environment, text=True)
+    return [float(figure) for figure in output.split()]
+
+
+def loading(rows: int = 20_000) -> Rows:
+    files = {f"Enron, {s}": (s, _write_enron, 1) for s in (".arff", ".svm", ".mat", ".csv")}
+    for suffix, n in ((".csv", rows), (".parquet", rows), (".xlsx", rows // 20)):
+        files[f"{n:,} rows of 29 mixed columns, {suffix}"] = (suffix, _write_table, n)
+    yield "File", "Seconds", "MiB", "Time / d777bc4's", "Ten times the rows: time", "Memory"
     with tempfile.TemporaryDirectory() as folder:
-        for suffix in (".arff", ".svm", ".mat", ".csv"):
-            costs = []
-            for data in (enron, tenfold):
-                _write(data, path := Path(folder, f"data{suffix}"))
-                costs.append(_load_cost(path, -len(enron.label_names)))
-            figures = [
-                f"{value:.{digits}f}"
-                for cost in costs
-                for value, digits in zip(cost, (3, 0), strict=True)
-            ]
-            yield suffix, *figures, *(f"{b / a:.1f}" for a, b in zip(*costs, strict=True))
+        released = released_code(Path(folder), "d777bc4")
+        for title, (suffix, write, size) in files.items():
+            labels = write(path := Path(folder, f"data{suffix}"), size)
+            (before, _), (time, peak) = (_load_cost(c, path, labels) for c in (released, CHECKOUT))
+            long, high = _load_cost(CHECKOUT, path, write(path, 10 * size))
+            ratios = (f"{time / before:.2f}", f"{long / time:.1f}", f"{high / peak:.1f}")
+            yield title, f"{time:.3f}", f"{peak:.0f}", *ratios

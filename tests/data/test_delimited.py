@@ -38,6 +38,7 @@ DIALECTS = {
     "excel utf-8": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
     "excel unicode text": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "windows": GERMAN.replace("\n", "\r\n").encode("cp1252"),
+    "markdown fence": f"```csv\n{CLEAN}```\n",
     "old mac": CLEAN.replace("\n", "\r"),
     "pandas index": ",Área,size,a,b\n0,0.5,2,1,0\n1,1.25,-3,0,1\n2,4,1000.5,,\n",
     "r row names": '"Área","size","a","b"\n"1",0.5,2,1,0\n"2",1.25,-3,0,1\n"3",4,1000.5,NA,NA\n',
@@ -80,6 +81,7 @@ def test_an_ambiguous_header_is_settled_by_an_option(load):
         ("1,2,1,0,9", "line 5: expected 4 values .* found 5"),
         ("1,tall,1,0", r'row 4 \(line 5\): column "size" has the text "tall"'),
         ("1,inf,1,0", r'row 4 \(line 5\): column "size" is infinite'),
+        ("1,\x002,1,0", "line 5: a NUL character"),
         ('1,"2,1,0', "line 5: a quoted cell is not closed"),
     ],
 )

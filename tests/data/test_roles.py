@@ -103,7 +103,7 @@ def test_groups(load):
     assert data.feature_names == ["x"]
     assert has_note(data, '2 row(s) with no "who"')
     long = [2**60, 2**60 + 1, 2**60, 2**60 + 2]
-    assert load("t.csv", csv_text(who=long), -1, groups="who").groups.tolist() == [0, 1, 0, 2]
+    assert load("t.csv", csv_text(WHO=long), -1, groups="who").groups.tolist() == [0, 1, 0, 2]
 
 
 def test_a_second_file_must_have_the_groups(load):

@@ -200,6 +200,9 @@ def decode(
                 "set encoding=."
             )
         text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+        if text.count("\0") == 1 and "\n" in text:
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise InputError(f"{raw.name}, line {line}: a NUL character is no text. Remove it.")
         if "\0" in text:
             raise InputError(f"{raw.name} is not a text file. The formats are {FORMAT_NAMES}.")
         return text

@@ -163,7 +163,7 @@ class Table:
         if glob and "," in pattern:
             return [index for part in pattern.split(",") for index in self.find(part, asked_by)]
         alike = [i for i, name in enumerate(self.names) if name.casefold() == pattern.casefold()]
-        if glob and len(alike) == 1:
+        if len(alike) == 1:
             return alike
         guess = closest(pattern, self.names, cutoff=0.0)
         raise InputError(

@@ -40,6 +40,12 @@ def _suspects(X: Matrix) -> Array:
     return used[(counts > _FEWEST_VALUES) & (peaked | (4 * counts > X.shape[0]))]
 
 
+def _is_sparse_and_even(cells: Array) -> bool:
+    """A quick way to pass over most columns of word frequencies."""
+    filled = cells[cells != 0]
+    return 0 < 5 * len(filled) < len(cells) and 0 < filled.max() <= _GAP_IF_SPARSE * filled.min()
+
+
 def _inlier_range(values: Array) -> tuple[float, float] | None:
     """The range of the others, if a few values lie beyond a gap that dwarfs it."""
     values = np.sort(values)
@@ -83,7 +89,9 @@ def find_outliers(X: Matrix) -> Iterator[Outlier]:
         suspects = _suspects(X).tolist()
     for column in suspects:
         with np.errstate(over="ignore", invalid="ignore"):
-            cells = whole_column(X, column)
+            cells = np.ascontiguousarray(whole_column(X, column))
+            if _is_sparse_and_even(cells):
+                continue
             own = ~is_mean(cells)
             values = column_values(cells[own, None], 0)
             inliers = _inlier_range(values) if len(values) >= _FEWEST_ROWS else None

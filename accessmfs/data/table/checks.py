@@ -56,6 +56,8 @@ def note_extreme_values(
 ) -> None:
     """Missing-value codes and outliers, among the user's own numbers."""
     X, numeric, names = features.X, features.numeric, features.encoder.columns
+    if sparse.issparse(X) and (X.data == 1).all():  # words that occur or not
+        return
     X = X.tocsc() if sparse.issparse(X) else X
     suspects = find_missing_codes(X, numeric)
     if suspects:

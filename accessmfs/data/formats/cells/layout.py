@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -158,6 +159,7 @@ def _guess_delimiter(text: str, start: int) -> str:
     return best
 
 
+@lru_cache(maxsize=4096)
 def _kind(cell: str) -> str:
     folded = cell.strip().casefold()
     if folded in MISSING_NUMBERS:

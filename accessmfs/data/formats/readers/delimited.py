@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from array import array
 from typing import Any
 
@@ -67,6 +68,8 @@ def _zero_padded_columns(content: bytes, width: int) -> set[int]:
 
 def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     text = decode(raw, options.encoding, notes).replace(WHOLE_LINES, " ")
+    if text.startswith("```"):  # pasted from Markdown
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if raw.role in ("data", "test"):
         text = without_line_quotes(text, notes)
     layout = find_layout(text, raw.name, raw.role, options, notes)

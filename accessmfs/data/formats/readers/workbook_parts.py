@@ -32,7 +32,9 @@ def _unescaped(escape: re.Match[bytes]) -> bytes:
 
 
 def _cells_only(xml: bytes, root: re.Match[bytes]) -> bytes:
-    prefix, parts = root[1], [xml[: root.end()]]
+    prefix = root[1]
+    # Without a dimension, which is not trusted anyway, openpyxl would parse the sheet twice.
+    parts = [xml[: root.end()], b'<%bdimension ref="A1"/>' % prefix]
     for tag in (b"sheetData", b"mergeCells"):
         start, stop = xml.find(b"<" + prefix + tag), xml.rfind(end := b"</%b%b>" % (prefix, tag))
         if 0 <= start < stop:

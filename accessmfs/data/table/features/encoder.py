@@ -118,13 +118,12 @@ class Encoder:
     def encode(self, table: Table, origins: Array, notes: list[str]) -> Matrix:
         """Dense or CSR as the table is, with NaN in the gaps. `origins` are its columns."""
         derived: dict[int, list[int]] = {}
-        for feature, index in enumerate(origins.tolist()):
-            is_plain = (
-                holds_numbers(table, index)
-                and index not in table.faults
-                and index not in table.free_text
-            )
-            if not is_plain or self.parts[feature] or self.columns[feature] in self.categories:
+        not_plain = {*table.faults, *table.free_text}
+        not_plain.update(index for index in table.levels if not holds_numbers(table, index))
+        for feature, (index, part) in enumerate(
+            zip(origins.tolist(), self.parts.tolist(), strict=True)
+        ):
+            if part or index in not_plain or self.columns[feature] in self.categories:
                 derived.setdefault(index, []).append(feature)
         blocks = (self._block(table, index, own, notes) for index, own in derived.items())
         if not sparse.issparse(table.values):

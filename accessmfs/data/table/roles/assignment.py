@@ -212,11 +212,12 @@ def _check_features(table: Table, features: list[int], wanted: set[int], notes: 
             raise InputError(fault)
         if table.is_declared and index in table.free_text:
             raise InputError(f'"{table.names[index]}" is declared as text, so it is no feature.')
+    if table.is_matrix:
+        first, name = table.column(features[0]), table.names[features[0]]
+        if features[0] not in wanted and len(first) > MANY_LEVELS and (np.diff(first) == 1).all():
+            advice = option_text("key", [name])
+            notes.append(f'"{name}" counts the rows; give {advice} if it is an identifier.')
+        return
     named = [i for i in features if i not in wanted and ID_NAME.fullmatch(table.names[i])]
     if named := [i for i in named if not table.is_binary(i)]:  # in a bag of words, "id" is a word
         notes.append(f"kept, though named like identifiers: {table.listing(named)} (see drop=).")
-    first, name = table.column(features[0]), table.names[features[0]]
-    counts_rows = len(first) > MANY_LEVELS and np.all(first[1:] == first[:-1] + 1)
-    if table.is_matrix and features[0] not in wanted and counts_rows:
-        advice = option_text("key", [name])
-        notes.append(f'"{name}" counts the rows; give {advice} if it is an identifier.')

@@ -1,5 +1,6 @@
 """Telling identifiers, record numbers, dates and free text from features."""
 
+import math
 import re
 
 import numpy as np
@@ -138,15 +139,19 @@ def _is_record_number(table: Table, index: int, words: str) -> bool:
 
 def why_left_out(table: Table, index: int) -> str | None:
     """The kind of column, if it is one that cannot be a feature."""
+    if table.is_matrix:
+        return None
     if is_identifier(table, index):
         if index in table.levels or index in table.free_text:
             return _kind_of_text(table, index)
         return RECORD_NUMBER if _is_in_order(table, index) else IDENTIFIER
-    if table.is_matrix or len(table.levels.get(index, "...")) <= 2:
+    if len(table.levels.get(index, "...")) <= 2:
         return None
     is_sparse = sparse.issparse(table.values)
     if is_sparse and np.ptp(table.values.indptr[index : index + 2]) < table.values.shape[0] / 2:
         return None
+    if index not in table.levels and not is_sparse and math.modf(table.values[0, index])[0] > 0:
+        return None  # a fraction
     words = _words(table.names[index])
     if _is_record_number(table, index, words):
         return RECORD_NUMBER
