@@ -56,6 +56,11 @@ def test_notes_say_that_na_and_blank_are_categories(column):
     assert not has_note(data, "filled 1")
 
 
+def test_in_a_label_none_is_absent_unless_there_is_a_word_for_no(load):
+    assert load("t.csv", csv_text(y=["yes", "None", ""]), -1).Y.ravel().tolist() == [1, 0, -1]
+    assert load("t.csv", csv_text(y=["yes", "None", "no"]), -1).Y.ravel().tolist() == [1, -1, 0]
+
+
 def test_a_tick_in_arff(load):
     head = "@relation 't: -C 1' / @attribute y {0,1} / @attribute milk {t} / @data"
     assert load("t.arff", arff(head, "1,t / 0,? / 1,?")).X.ravel().tolist() == [1, 0, 0]

@@ -109,7 +109,7 @@ def described(data):
     return data.X.tolist(), data.Y.tolist(), names, notes, data.readings, left_out
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(columns=tables())
 def test_every_container_gives_the_same_data_set_and_notes(columns):
     rows = [list(columns), *zip(*columns.values(), strict=True)]

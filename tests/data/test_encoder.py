@@ -22,6 +22,7 @@ COLUMNS = {
     "ticked": ["1", "", "1", ""] * 10,
     "park": ["None", "Garage"] * 20,
     "likes": ["tea;jam", "jam", "", "tea"] * 10,
+    "wait": ["01:30:00", "26:00:00"] * 20,
     "floor": [1, 2, 3, 1] * 10,
 }
 

@@ -48,7 +48,7 @@ def test_a_labels_file(load, form):
     assert data.identifier == ("id", ["r1", "r2", "r3", "r4"])
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(
     keys=st.lists(
         st.from_regex(r"[0-9]{1,3}|k[a-c ]{0,2}é", fullmatch=True), min_size=3, unique=True

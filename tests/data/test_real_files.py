@@ -7,7 +7,6 @@ from scipy import sparse
 
 from accessmfs import InputError, load_dataset, published
 from accessmfs.errors import Note
-from tests.support.tables import has_note
 
 LABELS = {"CHD_49.arff": 6, "yeast.csv": -14}
 # Less identifier columns, plus expanded nominal ones.
@@ -23,7 +22,7 @@ REFUSED = {
 def test_every_file_loads_with_its_listed_shape_or_is_refused(formats):
     with (formats / "SOURCES.csv").open() as stream:
         listed = {row["file"]: row["n/d/c/cardinality"] for row in csv.DictReader(stream)}
-    found, expected = {}, {}
+    found, expected, notes = {}, {}, {}
     for name, shape in listed.items():
         if name in REFUSED:
             with pytest.raises(InputError, match=REFUSED[name]):
@@ -32,9 +31,12 @@ def test_every_file_loads_with_its_listed_shape_or_is_refused(formats):
             n, d, c, cardinality = map(float, shape.split("/"))
             expected[name] = (n, d + FEATURES_GAINED.get(name, 0), c, cardinality)
             data = load_dataset(formats / name, LABELS.get(name))
+            notes[name] = " ".join(data.notes)
             found[name] = (*data.X.shape, data.Y.shape[1], round(data.Y.sum(axis=1).mean(), 4))
     assert len(found) > 15
     assert found == expected
+    assert "with the column mean" in notes["hierarchical-train.arff"]
+    assert 'free text: "protein"' in notes["genbase.arff"]
 
 
 def test_a_file_that_names_no_labels_asks_for_them(formats):
@@ -42,9 +44,16 @@ def test_a_file_that_names_no_labels_asks_for_them(formats):
         load_dataset(formats / "CHD_49.arff")
 
 
-def test_notes_say_what_was_done(formats):
-    assert has_note(load_dataset(formats / "hierarchical-train.arff"), "filled", "column mean")
-    assert has_note(load_dataset(formats / "genbase.arff"), "dropped", '"protein"')
+def test_real_tables_get_no_false_alarm(formats, needs):
+    needs((tables := formats.parent / "tables").is_dir(), "needs tables/ beside ACCESSMFS_DATA")
+    with (tables / "SOURCES.csv").open() as stream:
+        counts = {row["name"]: int(row["labels"]) for row in csv.DictReader(stream)}
+    flagged = set()
+    for name, count in counts.items():
+        data = load_dataset(tables / f"{name}.csv.xz", -count)
+        assert {reading.role for reading in data.readings} == {"feature", "label"}
+        flagged |= {note.split('"')[1] for note in data.notes if "other values" in note}
+    assert flagged == {"FpDensityMorgan1", "FpDensityMorgan2", "FpDensityMorgan3", "age"}
 
 
 @pytest.mark.parametrize("name", published.DATASETS)

@@ -24,6 +24,9 @@ def repeating(pattern, count):
         ("subject", "S{}", 12),
         ("Customer No.", "{}", 40),
         ("household", "{}", 40),
+        ("patient_id", "P{}", 6),
+        ("participant", "{:03}", 15),
+        ("contact", "u{}@example.org", 40),
         ("who", "anon-{}", 30),
         ("hash", "{:08x}", 30),
     ],
@@ -49,6 +52,7 @@ def test_a_repeating_identifier_is_left_out(load, name, pattern, count):
         ("zip", "{:05}", 150, 150),
         ("batch of", "{:05}", 40, 40),
         ("device", "kind{}", 3, 3),
+        ("version", "1.{}.0", 5, 5),
         ("patients", "{}", 60, 1),
         ("key", "{}", 12, 1),
     ],
@@ -95,6 +99,11 @@ def test_a_measurement_that_the_table_is_sorted_by_stays(load, seed):
         "depth_cm": rising(5),
     }
     assert load("t.csv", csv_text(**columns), -1).feature_names == ["x", *columns]
+
+
+def test_identifiers_too_long_for_floats_still_differ(load):
+    data = load("t.csv", csv_text(id=[2**60 + i for i in range(5)]), -1)
+    assert (data.feature_names, data.identifier.values[1]) == (["x"], str(2**60 + 1))
 
 
 def test_groups(load):

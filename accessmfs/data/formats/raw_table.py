@@ -132,12 +132,19 @@ class Table:
         value = self.column(index)[row]
         return f'"{self.levels[index][int(value)]}"' if index in self.levels else f"{value:g}"
 
+    def says_no_with_none(self, index: int) -> bool:
+        """Whether "none" stands beside a word or mark for yes, and there is no word for no."""
+        words = {level.casefold() for level in self.levels.get(index, ())}
+        others = words.difference(MISSING_NUMBERS)
+        return "none" in words and all(TRUTH.get(word) == 1 or word in MARKS for word in others)
+
     def truth_values(self, index: int) -> Array:
         """The column with yes/no and the like as numbers. Other text becomes infinity."""
         column = self.column(index)
         if index not in self.levels:
             return column
-        meanings = [_MEANINGS.get(level.strip().casefold(), np.inf) for level in self.levels[index]]
+        known = _MEANINGS | {"none": 0.0} if self.says_no_with_none(index) else _MEANINGS
+        meanings = [known.get(level.strip().casefold(), np.inf) for level in self.levels[index]]
         return np.array([*meanings, np.nan])[np.nan_to_num(column, nan=-1).astype(int)]
 
     def is_binary(self, index: int) -> bool:

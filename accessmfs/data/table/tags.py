@@ -11,6 +11,7 @@ from accessmfs.data.formats.raw_table import cell_text, tidy_name
 NO_SEPARATOR = "none"
 _CERTAIN = ("\n", "|", ";", "\t", ",", "\u3001", "\uff0c")  # the first that occurs is taken
 _AMBIGUOUS = (" ", "#", "/", "+", "&", "@", ":")  # these may also be part of a name
+_FEW_VALUES = 20
 LISTS = "[]"  # in place of a separator
 _NAMES = {"\n": "line breaks", "\t": "tabs", " ": "spaces"}
 _LIST = re.compile(r"\[(.*)\]|\{(.*)\}|(?:c|set)?\((.*)\)|<(.*)>", re.DOTALL)
@@ -93,12 +94,12 @@ def values_in(cell: str, separator: str) -> list[str]:
     return _tidied(_list_items(cell, None)) if separator == LISTS else _split(cell, separator)
 
 
-def feature_separator(cells: list[str], most_values: float) -> str | None:
+def feature_separator(cells: list[str]) -> str | None:
     """What stands between the values of a feature that has several in a cell, if it does.
 
     Nobody said that it holds tags, so "Bath, UK", "Smith, Ann" and sentences must stay whole.
     """
-    distinct = set(cells)
+    distinct = Counter(cells)
     text = "".join(distinct)
     are_lists = all(cell[0] in "[{" and is_list(cell) for cell in distinct)
     for separator in [LISTS] if are_lists else [s for s in "|;,\u3001\uff0c" if s in text]:
@@ -106,7 +107,9 @@ def feature_separator(cells: list[str], most_values: float) -> str | None:
         uses = Counter(value for row in rows for value in set(row))
         several = [row for row in rows if len(row) > 1]
         words = sum(len(value.split()) for value in uses)
-        if not uses or len(uses) > most_values or words > 4 * len(uses):
+        mentions = sum(len(row) * count for row, count in zip(rows, distinct.values(), strict=True))
+        are_reused = len(uses) <= max(_FEW_VALUES, len(cells) / 2, mentions / 3)
+        if not uses or not are_reused or words > 4 * len(uses):
             continue
         if separator == LISTS:
             if not all(len(row) == 2 and not re.search("[a-zA-Z]", "".join(row)) for row in rows):

@@ -17,6 +17,7 @@ _MONTH = (
 _DAY = r"\d\d?(?:st|nd|rd|th|\.)?"
 _EAST_ASIAN = r"(\d{4}) ?[年년.] ?(\d\d?) ?[月월.] ?(\d\d?) ?[日일.]"
 DATE = re.compile(
+    r"(?!\d\d?\D\d\d?\D\d$)"  # a version, such as 1.2.3
     r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(,?[T ].*)?|\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?"
     rf"|(\w+,? )?({_DAY}[-/ ]?{_MONTH},?[-/ ]?|{_MONTH} {_DAY},? )\d\d(\d\d)?(,? \d\d?:.*)?"
     rf"|{_EAST_ASIAN}.*",

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from accessmfs.data.dataset import Identifier
+from accessmfs.data.formats.cells.dates import durations
 from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS, parse_number
 from accessmfs.data.formats.detection import open_source, read_tables
 from accessmfs.data.formats.raw import RawFile
@@ -49,6 +50,8 @@ def _numbers(table: Table, index: int) -> Array:
     levels, codes = table.coded(index)
     numbers = [TRUTH.get(level.casefold(), parse_number(level, table.decimal)) for level in levels]
     for code, level in enumerate(levels):
+        if numbers[code] is None and (seconds := durations([level, "0 days"])):
+            numbers[code] = seconds[0]
         if numbers[code] is None and level.casefold() not in MISSING_NUMBERS and code in codes:
             raise InputError(
                 f'{table.where(int(np.argmax(codes == code)))}: column "{table.names[index]}" has '

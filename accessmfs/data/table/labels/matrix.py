@@ -25,6 +25,8 @@ def _truths(table: Table, index: int, among_others: bool) -> tuple[Array, bool]:
     levels, codes = table.coded(index)
     words = [level.strip().casefold() for level in levels]
     meanings = dict.fromkeys(MISSING_NUMBERS, np.nan) | TRUTH
+    if table.says_no_with_none(index):
+        meanings["none"] = 0.0
     others = set(words) - meanings.keys()
     # A form's export repeats the answer, or the column's name, where its box was ticked.
     is_ticked = among_others and len(words) == 1 and (codes < 0).any() and not table.is_declared
@@ -132,6 +134,8 @@ def label_matrix(
             continue
         binary[index] = np.where(missing, UNLABELLED, values == 1).astype(np.int8)
         table.types[index] = "marks" if has_marks else "yes/no"
+        if table.says_no_with_none(index):
+            notes.append(f'in the label "{table.names[index]}", "none" is read as absent.')
         marked |= {index} if has_marks else set()
         negative |= {index} if zero.any() or minus.any() else set()
         has_zero |= bool(zero.any())

@@ -95,7 +95,7 @@ def _separator(table: Table, index: int) -> str | None:
         levels[code] for code in codes[:: len(codes) // _SAMPLE_ROWS + 1].tolist() if code >= 0
     ]
     cells = [cell for cell in cells if cell.casefold() not in MISSING_NUMBERS]
-    separator = feature_separator(cells, max(MANY_LEVELS, len(cells) / 2)) if cells else None
+    separator = feature_separator(cells) if cells else None
     if separator and index in table.faults:  # among numbers, a rare 1;5 is a slip
         if sum(separator in cell for cell in cells) < max(2, 0.05 * len(cells)):
             return None
@@ -149,6 +149,9 @@ def assign_roles(
 ) -> Roles:
     """`labels` has the roles that are known. A dropped column may still be the identifier."""
     roles, named = Roles(table.missing_counts(), dict(labels)), named_columns(table, options)
+    for index in labels.keys() & table.levels.keys():
+        if table.types.get(index) == "yes/no":  # NA is unknown in a label
+            roles.gaps[index] = np.isnan(table.truth_values(index)).sum()
     _take_groups_and_times(table, roles, named, options, notes)
     keep, nominal = table.find_all(options.keep, "keep"), table.find_all(options.nominal, "nominal")
     dropped = table.find_all(options.drop, "drop") - roles.others.keys()

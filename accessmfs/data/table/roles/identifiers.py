@@ -24,13 +24,12 @@ _FEW = 8  # with fewer rows, values that are all different may be so by chance
 _SUBJECT = (
     "patient|pat|subject|subj|participant|respondent|person|individual|customer|cust|client|user|"
     "member|student|pupil|employee|worker|driver|player|speaker|author|donor|child|mother|animal|"
-    "mouse|household|family|account|device|machine|sensor|vehicle|session|case|specimen|batch"
+    "mouse|household|family|account|device|machine|sensor|vehicle|session|case|specimen|batch|"
+    "visitor|guest|buyer|seller|applicant|candidate|volunteer|rater|subscriber|login|email|e mail"
 )
-_REPEATING_ID = re.compile(
-    rf"(.* )?(id|uuid|guid|identifier)|id .*|[pu]id|mrn|ssn|"
-    rf"u?({_SUBJECT}) ?(id|no|nr|num|number|code|key|ref)"
-)
-_SUBJECT_NAME = re.compile(rf"({_SUBJECT})( name)?")
+_REPEATING_ID = re.compile(r"(.* )?(id|uuid|guid|identifier)|id .*|[pu]id|mrn|ssn")
+_SUBJECT_ID = re.compile(rf"u?({_SUBJECT}) ?(id|no|nr|num|number|code|key|ref|tag|hash|#)")
+_SUBJECT_NAME = re.compile(rf"({_SUBJECT}) ?(name)?")
 _RECORD_NAME = re.compile(
     r"(.* )?(record|rec|serial|seq|sequence|entry|invoice|ticket|receipt|accession|ref|reference|"
     rf"obs|observation|transaction)|(.* )(no|nr|#)|(order|line|file|sample|claim|{_SUBJECT}|record|"
@@ -46,7 +45,7 @@ _MEASURE_NAME = re.compile(
     r"speed|income|salary|wage|price|cost|amount|revenue|sales|spend|balance|value|total|count|"
     r"population|score|rank|level|reading|measure\w*|km|kg|cm|mm|ms|usd|eur)s?\b"
 )
-_SERIAL = re.compile(r"(\D+)\d+|[0-9a-f-]{8,}", re.IGNORECASE)
+_SERIAL = re.compile(r"(\D+)\d[\d_-]*|[0-9a-f-]{8,}|\S+@\S+", re.IGNORECASE)
 
 
 def _words(name: str) -> str:
@@ -63,7 +62,8 @@ def is_identifier(table: Table, index: int) -> bool:
         return False
     column = table.column(index)
     known = column[~np.isnan(column)]
-    distinct = len(np.unique(known))
+    is_exact = levels is not None or not (np.abs(known) >= 2**53).any()  # as floats
+    distinct = len(np.unique(known) if is_exact else set(table.cells(index)) - set(MISSING))
     all_differ = distinct == len(known) > 2
     if levels is None:
         return all_differ and bool(np.all(known == np.round(known)))
@@ -98,19 +98,22 @@ def names_rows(table: Table, index: int) -> bool:
 
 def _is_repeating_identifier(table: Table, index: int, words: str) -> bool:
     """Such as a patient's, with a row for each visit. A plan or a postal code is a category."""
-    is_id, is_subject = _REPEATING_ID.fullmatch(words), _SUBJECT_NAME.fullmatch(words)
+    is_subject_id = bool(_SUBJECT_ID.fullmatch(words))
+    is_id = is_subject_id or bool(_REPEATING_ID.fullmatch(words))
+    is_subject = bool(_SUBJECT_NAME.fullmatch(words))
     if not (is_id or is_subject or index in table.levels) or _CATEGORY_NAME.search(words):
         return False
     levels, codes = table.coded(index)
-    counts = np.bincount(codes[codes >= 0], minlength=1)
-    if len(levels) < _FEW or counts.max() > counts.sum() / 3:  # as in a count of the word "id"
+    if len(levels) < (4 if is_subject_id else _FEW):
         return False
+    counts, are_many = np.bincount(codes[codes >= 0], minlength=1), len(levels) > MANY_LEVELS
+    is_even = counts.max() <= counts.sum() / 3  # unlike a count of the word "id"
     if index not in table.levels:
-        is_whole = all(level.isdigit() for level in levels)
-        return is_whole and bool(is_id or len(levels) > MANY_LEVELS)
+        return is_even and all(map(str.isdigit, levels)) and (is_id or are_many)
     serials = [found for level in levels if (found := _SERIAL.fullmatch(level))]
-    is_serial = len(serials) >= 0.95 * len(levels) and len({found[1] for found in serials}) == 1
-    return bool(is_id) or bool(is_subject) + is_serial + (len(levels) > MANY_LEVELS) >= 2
+    is_serial = len(serials) >= 0.95 * len(levels) and len({found[1] for found in serials}) <= 2
+    is_serial |= is_subject and table.types.get(index) == "code"
+    return is_id or (is_even and is_subject + is_serial + are_many >= 2)
 
 
 def _is_record_number(table: Table, index: int, words: str) -> bool:
