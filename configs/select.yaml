@@ -5,6 +5,9 @@ defaults:
 
 # method=access_mfs chooses a config; method.lam=10 changes a value in it.
 n_features: null     # a count, a percentage, or auto to find one; null ranks every feature
+fixed_features: null # always kept, as in [age,sex]; our own selectors choose the rest given them
+features: null       # names, or a ranking.csv: select nothing, and answer for exactly these
+dry_run: false       # fit nothing, and print how each column was read
 out: null            # a folder for every answer and a page; never one that holds another run
 check: true          # score the choice on held-out rows, beside all and random features
 tuning: none         # or validation: search the method's grid, on labelled rows only

@@ -1,28 +1,27 @@
 """From a table and a method to the answers. Nothing here reads or writes a file."""
 
 import logging
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from accessmfs.answers import sampling, sentences, tables
-from accessmfs.answers.held_out import HeldOut
+from accessmfs.answers.given import given_features
+from accessmfs.answers.held_out import HeldOut, fitted
+from accessmfs.answers.predictor import Predictor
 from accessmfs.answers.result import Answers
 from accessmfs.answers.skill import Choice
-from accessmfs.answers.stability import kept_shares, near_copies, nogueira
+from accessmfs.answers.stability import agreement, kept_shares, near_copies, nogueira
 from accessmfs.answers.tasks import Tasks
-from accessmfs.answers.validation import (
-    NARROWINGS,
-    Baselines,
-    Validation,
-    candidate_counts,
-    first_counts,
-)
+from accessmfs.answers.validation import NARROWINGS, Validation, candidate_counts, first_counts
 from accessmfs.answers.verdicts import NOTHING, UNCLEAR, Check, check
+from accessmfs.data.checks.columns import column_codes
+from accessmfs.data.checks.findings import MOST_ROWS, check_data
 from accessmfs.data.dataset import Dataset
-from accessmfs.errors import InputError, note
-from accessmfs.evaluation.folds import Split, derive_seed, hide_quarter
+from accessmfs.errors import InputError, ValidityWarning, note
+from accessmfs.evaluation.folds import Dependence, Split, derive_seed, hide_quarter
 from accessmfs.evaluation.names import METRICS, leading_metric
 from accessmfs.experiment.execution.trial import Fit, TrialRunner
 from accessmfs.experiment.plugins.methods import check_size
@@ -47,18 +46,28 @@ class Analysis:
     method: Method
     protocol: Protocol
     n_features: int | str | None
+    fixed: Array
     workers: int | None
     tuned: bool
-    _tuning_rows: Array = field(init=False, default_factory=lambda: np.empty(0, int))
 
     def __post_init__(self) -> None:
-        n, self._d = self.data.X.shape
-        check_size(self.method, n, self._d, self.data.Y.shape[1])
-        self._runner = TrialRunner(self.data, self.protocol)
-        self._labelled = np.flatnonzero(self.data.labelled)
-        if constant := self._d - self._runner.features.d:
+        (n, self._d), seed = self.data.X.shape, self.protocol.seed
+        self._is_given = given_features(self.method) is not None
+        if not self._is_given:
+            check_size(self.method, n, self._d, self.data.Y.shape[1])
+        self._labelled, self._tuning_rows = np.flatnonzero(self.data.labelled), np.empty(0, int)
+        with own_threads():
+            found = check_data(self.data, sampling.shuffled_labelled(self.data, seed)[:MOST_ROWS])
+        self._warnings, self._dependence = found.warnings, Dependence(found.groups, self.data.times)
+        if found.copies:
+            note(f"{found.copies}. Such copies stay on one side of every split.")
+        for warning in found.warnings:
+            note(warning.text, ValidityWarning)
+        self._runner = TrialRunner(self.data, self.protocol, fixed=self.fixed)
+        if (constant := self._d - self._runner.features.d) and not self._is_given:
             note(f"{constant} constant column(s) rank last.")
-        self._count = self.n_features if isinstance(self.n_features, int) else usual_count(self._d)
+        usual = min(self._d, len(self.fixed) + usual_count(self._d - len(self.fixed)))
+        self._count = self.n_features if isinstance(self.n_features, int) else usual
         if self.method.keeps_all:
             self.n_features, self._count = None, self._d
         point = self.method.points[0] if len(self.method.points) == 1 else {}
@@ -68,12 +77,13 @@ class Analysis:
             point = self._tuned_point()
         self.method = replace(self.method, params=self.method.params | point, grid={})
 
-    def _tuned_point(self) -> dict:
+    def _tuned_point(self) -> dict[str, Any]:
         """As a sweep chooses it. The rows that choose it cannot also judge it."""
         runner, method, seed, count = self._runner, self.method, self.protocol.seed, self._count
         if (known := len(self._labelled)) < 4:
             raise InputError(f"tuning=validation needs at least 4 labelled rows, not {known}.")
-        split, scores = hide_quarter(self._labelled, derive_seed(seed, "validation")), []
+        split = hide_quarter(self._labelled, derive_seed(seed, "validation"), self._dependence)
+        scores = []
         with progress(len(method.points), "setting") as shown:
             for point in method.points:
                 fit = runner.fit(method, method.params | point, split, count, seed)
@@ -94,61 +104,60 @@ class Analysis:
         return self._obstacle() is None
 
     def ranking(self) -> Answers:
-        return self._ranked(self._fit())
+        answers = self._ranked(self._fit())
+        leaks = self._doubts(answers, only_columns=True)
+        return replace(answers, summary=sentences.with_doubts("", leaks, "This ranking"))
 
     def checked(self) -> Answers:
         """The ranking, and a quick check of it. A check that cannot be made loses no ranking."""
         answers = self.ranking()
         if sameness := self._sameness():
             return replace(answers, verdict=NOTHING, summary=f"Nothing beats random: {sameness}")
-        if self._count == self._d:
+        if self._count == self._d and not self._is_given:
             return answers
         if obstacle := self._obstacle():
             return replace(answers, verdict=UNCLEAR, summary=sentences.not_checked(obstacle))
-        sample = sampling.draw_sample(
-            self.data, sampling.CHECK, self._tuning_rows, self.protocol.seed
-        )
         try:
-            with progress(tasks := 4 * len(sample.folds), "step") as shown:
-                validation = self._validation(sample, shown, tasks)
+            sample = self._sample(sampling.CHECK)
+            with progress(steps := 6 * len(sample.folds), "step") as shown:
+                validation = self._validation(sample, shown, steps)
                 validation.try_counts([self._count])
+                validation.try_boosting(self._count)
                 choice, _, score = validation.choose(self._count)
-                found = check(
-                    validation, choice, score, validation.baselines(choice, None), self._d
-                )
+                found = check(validation, choice, score, self._kept(answers), self._d, None)
         except ValueError as error:
             cause = f"on part of the rows, {error}"
             return replace(answers, verdict=UNCLEAR, summary=sentences.not_checked(cause))
-        return self._judged(answers, found, choice, sample)
+        return self._judged(answers, found, choice, validation)
 
     def answered(self) -> Answers:
         if sameness := self._sameness():
             raise InputError(sameness)
         if obstacle := self._obstacle():
             raise InputError(f"{obstacle} Give a number as n_features=, and leave out out=.")
-        sample = sampling.draw_sample(
-            self.data, sampling.ANSWERS, self._tuning_rows, self.protocol.seed
-        )
-        is_auto, candidates = self.n_features == AUTO, candidate_counts(self._d)
-        counts = [self._d] if self.method.keeps_all else first_counts(self.method, candidates)
+        sample, is_auto = self._sample(sampling.ANSWERS), self.n_features == AUTO
+        candidates = candidate_counts(self._d, len(self.fixed))
+        counts = first_counts(self.method, candidates)
+        if self.method.keeps_all or self._is_given:
+            counts = [self._count]
         narrowings = NARROWINGS if is_auto and counts != candidates else 0
-        tasks = (5 + narrowings) * len(sample.folds) + len(sample.resamples)
+        steps = (7 + narrowings) * len(sample.folds) + len(sample.resamples)
         fit = None if is_auto else self._fit()  # first, so that its errors are about all the rows
-        with progress(tasks, "step") as shown:
-            validation = self._validation(sample, shown, tasks)
+        with progress(steps, "step") as shown:
+            validation = self._validation(sample, shown, steps)
             validation.try_counts(counts if is_auto else sorted({*counts, self._count}))
             for _ in range(narrowings):
-                validation.narrow(candidates)
+                if untried := validation.untried_count(candidates, validation.kept):
+                    validation.try_counts([untried])
+            validation.try_boosting(None if is_auto else self._count)
             choice, by_fold, score = validation.choose(None if is_auto else self._count)
             self._count = choice[0]
             fit = fit or self._fit()
-            baselines = validation.baselines(choice, tables.column_groups(self.data)[0])
-            found = check(validation, choice, score, baselines, self._d)
-            answers = self._explained(
-                self._ranked(fit), fit, validation, by_fold, baselines, choice
-            )
-            answers = self._resampled(answers, fit, validation.executor, sample)
-        return self._judged(answers, found, choice, sample)
+            answers, columns = self._ranked(fit), column_codes(self.data)[0]
+            found = check(validation, choice, score, self._kept(answers), self._d, columns)
+            answers = self._explained(answers, validation, by_fold, found, choice)
+            answers = self._resampled(answers, fit, validation)
+        return self._judged(answers, found, choice, validation)
 
     def _sameness(self) -> str | None:
         has_true, has_false = (np.equal(self.data.Y, value).any(axis=0) for value in (1, 0))
@@ -157,93 +166,125 @@ class Analysis:
         return sentences.no_contrast(bool(has_false.any()))
 
     def _obstacle(self) -> str | None:
-        Y = self.data.Y[self._labelled]
+        Y, (groups, times) = self.data.Y[self._labelled], self._dependence.of_rows(self._labelled)
         if len(Y) < sampling.FEWEST_LABELLED:
-            return f"{len(Y)} labelled rows are too few to hold any out."
+            return f"{len(Y)} labelled rows are too few rows to hold any out."
         if np.minimum((Y == 1).sum(axis=0), (Y == 0).sum(axis=0)).max() < 2:
             return "no label is both true and false in two rows, which is too few to hold any out."
+        if groups is not None and (count := len(np.unique(groups))) < sampling.FEWEST_GROUPS:
+            return f"the labelled rows are in {count} group(s), which is too few to hold any out."
+        if times is not None and times.min() == times.max():
+            return "every labelled row has the same time, so none is later than another."
         return None
 
     def _fit(self) -> Fit:
         # Asked for everything, our selectors settle the count themselves; a user's is told d.
         everything = self._d if self.method.status == "user" else None
         count = everything if self.n_features is None else self._count
-        split, method = Split(self._labelled, np.empty(0, int)), self.method
-        return self._runner.fit(method, method.params, split, count, self.protocol.seed)  # type: ignore[arg-type]
+        split = Split(self._labelled, np.empty(0, int))
+        return fitted(self._runner, self.method, split, count, self.protocol.seed)
 
     def _ranked(self, fit: Fit) -> Answers:
         order = fit.order if self.n_features is None else fit.order[: self._count]
-        names = [self.data.feature_names[index] for index in order]
+        names, kept = [self.data.feature_names[index] for index in order], order[: self._count]
         ranks = np.arange(1, len(order) + 1)
-        ranking = pd.DataFrame({"rank": ranks, "feature": names, "score": fit.scores[order]})
-        return Answers(ranking, names[: self._count], _order=order)
+        pairs = [pair for pair in fit.pairs if np.isin(pair, kept).all()]
+        return Answers(
+            pd.DataFrame({"rank": ranks, "feature": names, "score": fit.scores[order]}),
+            names[: self._count],
+            pairs=[(self.data.feature_names[i], self.data.feature_names[j]) for i, j in pairs],
+            _order=order,
+            _predictor=Predictor(self.data, kept, self.protocol.scaling),
+        )
 
-    def _validation(self, sample: sampling.Sample, shown: Progress, tasks: int) -> Validation:
-        drawn = Dataset(self.data.X[sample.rows], self.data.Y[sample.rows], [], [])
-        executor = Tasks((drawn, self.protocol, sample), self.method, self.workers, shown, tasks)
-        return Validation(executor, sample, drawn.Y, self.method)
+    def _kept(self, answers: Answers) -> Array:
+        return answers._order[: self._count]
+
+    def _doubts(self, answers: Answers, *, only_columns: bool = False) -> list[str]:
+        codes, names = column_codes(self.data)
+        relevant: set[str | None] = {names[code] for code in codes[self._kept(answers)]}
+        relevant |= set() if only_columns else {None}
+        return [found.doubt for found in self._warnings if found.doubt and found.column in relevant]
+
+    def _sample(self, budget: sampling.Budget) -> sampling.Sample:
+        data, seed = self.data, self.protocol.seed
+        return sampling.draw_sample(data, budget, self._tuning_rows, seed, self._dependence)
+
+    def _validation(self, sample: sampling.Sample, shown: Progress, steps: int) -> Validation:
+        X, Y, columns = (
+            self.data.X[sample.rows],
+            self.data.Y[sample.rows],
+            self.data.feature_columns,
+        )
+        drawn = Dataset(X, Y, self.data.feature_names, [], feature_columns=columns)
+        inputs = (drawn, self.protocol, self.fixed, sample)
+        return Validation(
+            Tasks(inputs, self.method, self.workers, shown, steps), sample, Y, self.method
+        )
 
     def _judged(
-        self, answers: Answers, found: Check, choice: Choice, sample: sampling.Sample
+        self, answers: Answers, found: Check, choice: Choice, validation: Validation
     ) -> Answers:
-        if len(sample.rows) < len(self.data.Y):
-            note(f"the selection was judged on a random {len(sample.rows):,} of the rows.")
-        judged = replace(answers, check=found.table, verdict=found.verdict, classifier=choice[1])
-        is_auto = self.n_features == AUTO
-        details = sentences.details(judged) if judged.labels is not None else {}
-        summary = sentences.summary(judged, found, self.method, is_auto)
-        return replace(judged, summary=summary, details=details)
+        data, rows, kept = self.data, validation.sample.rows, self._kept(answers)
+        if len(rows) < len(data.Y):
+            note(f"the selection was judged on a random {len(rows):,} of the rows.")
+        answers = replace(answers, check=found.table, verdict=found.verdict, classifier=choice[1])
+        missed = {}
+        with own_threads():
+            shared = agreement(validation.kept[choice[0]], kept, near_copies(data.X[rows], kept))
+            if answers.labels is not None and data.times is None:
+                missed = tables.missed_features(data, validation.sample, answers.labels, kept)
+        context = sentences.Context(
+            *(data, self.method, self.n_features == AUTO, found, self._doubts(answers), shared),
+            [classifier for count, classifier in validation.scores if count == choice[0]],
+            validation.boosting_skipped,
+            missed,
+        )
+        details = {} if answers.labels is None else sentences.details(answers, context)
+        return replace(answers, summary=sentences.summary(answers, context), details=details)
 
     def _explained(
         self,
         answers: Answers,
-        fit: Fit,
         validation: Validation,
         by_fold: list[Choice],
-        baselines: Baselines,
+        found: Check,
         choice: Choice,
     ) -> Answers:
-        kept = fit.order[: self._count]
+        data, kept, (count, classifier) = self.data, self._kept(answers), choice
         if len(asked := kept[:_MOST_PERMUTED]) < len(kept):
             note(f"importance is measured for the first {len(asked)} kept features.")
         tasks = [
-            (HeldOut.explained, fold, validation.kept[count][fold], classifier, asked)
-            for fold, (count, classifier) in enumerate(by_fold)
+            (
+                *(HeldOut.explained, fold, (nested, validation.kept[size][fold])),
+                *(classifier, validation.kept[count][fold], kept, asked),
+            )
+            for fold, (size, nested) in enumerate(by_fold)
         ]
-        folds = validation.executor.run(tasks, "permutation importance")
-        importance = tables.importance(self.data, validation, folds, asked)
-        assert baselines.group_losses is not None
+        folds = validation.tasks.run(tasks, "permutation importance")
+        importance = tables.importance(data, validation, folds, asked)
+        assert answers._predictor is not None
+        rng = np.random.default_rng(derive_seed(self.protocol.seed, "predictions"))
+        training = np.sort(rng.permutation(self._labelled)[:_MOST_TRAINING])
+        answers._predictor.train(data, training, classifier)
         return replace(
             answers,
-            curve=tables.curve(validation, baselines, choice),
-            columns=tables.columns(self.data, baselines.group_losses, kept),
+            curve=tables.curve(validation, found.baselines, choice),
+            columns=tables.columns(data, validation, found.baselines, folds, kept, classifier),
             importance=importance,
-            labels=tables.labels(self.data, validation, folds, importance),
-            predictions=self._predictions(kept, choice[1]),
+            labels=tables.labels(data, validation, folds, importance, found.verdict),
+            predictions=tables.predictions(data, answers._predictor),
         )
 
-    def _resampled(
-        self, answers: Answers, fit: Fit, executor: Tasks, sample: sampling.Sample
-    ) -> Answers:
-        numbers = range(len(sample.resamples))
+    def _resampled(self, answers: Answers, fit: Fit, validation: Validation) -> Answers:
+        numbers = range(len(validation.sample.resamples))
         tasks = [(HeldOut.resampled, number, self.method, self._count) for number in numbers]
-        shares = kept_shares(executor.run(tasks, "resampling"), self._d)
+        shares = kept_shares(validation.tasks.run(tasks, "resampling"), self._d)
         with own_threads():
-            copies = near_copies(self.data.X[sample.rows], fit.order[: self._count])
+            copies = near_copies(self.data.X[validation.sample.rows], self._kept(answers))
         return replace(
             answers,
             ranking=answers.ranking.assign(stability=shares[answers._order]),
             stability=tables.stability(self.data, fit.order, self._count, shares, copies),
             overall_stability=nogueira(shares, len(numbers)),
         )
-
-    def _predictions(self, kept: Array, classifier: str) -> pd.DataFrame:
-        Y = self.data.Y
-        rows, probabilities = np.flatnonzero((Y < 0).any(axis=1)), np.empty((0, Y.shape[1]))
-        if len(rows):
-            rng = np.random.default_rng(derive_seed(self.protocol.seed, "predictions"))
-            training = np.sort(rng.permutation(self._labelled)[:_MOST_TRAINING])
-            with own_threads():
-                model, X = self._runner.train({"name": classifier}, kept, Split(training, rows))
-                probabilities = model.predict_proba(X)
-        return tables.predictions(self.data, rows, probabilities)

@@ -4,14 +4,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from accessmfs.answers.given import given_features
 from accessmfs.answers.sampling import Sample
+from accessmfs.data.checks.columns import column_codes
 from accessmfs.data.dataset import Dataset
 from accessmfs.evaluation.folds import Split, derive_seed
 from accessmfs.evaluation.linear import label_shares
 from accessmfs.evaluation.metrics import evaluate
-from accessmfs.experiment.execution.trial import TrialRunner
+from accessmfs.experiment.execution.trial import Fit, TrialRunner
 from accessmfs.experiment.store.records import Method, Protocol
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
+from accessmfs.numerics.runtime.memo import Memo
 
 _RARE = 0.09  # the variance of a label that one row in ten has; rarer ones count for less
 _PERMUTATIONS = 60  # in all on a fold: from five for each feature down to one
@@ -24,8 +27,11 @@ class Score(NamedTuple):
 
 
 class Explained(NamedTuple):
-    probabilities: Array  # of each held-out cell
+    nested: Array  # each held-out cell's probability, by the fold's own choice
+    kept: Array  # and by the kept features
     importance: dict[int, Array]  # by feature, the mean rise in each label's squared error
+    rows: Array  # those permuted, among the held-out ones
+    columns: dict[int, Array]  # by column of the file, the rise in each such row's error
 
 
 def label_weights(Y: Array) -> Array:
@@ -37,26 +43,46 @@ def squared_errors(probabilities: Array, Y: Array) -> Array:
     return (probabilities - Y) ** 2 * (Y >= 0)
 
 
+def fitted(runner: TrialRunner, method: Method, split: Split, count: Any, seed: int) -> Fit:
+    if (given := given_features(method)) is None:
+        return runner.fit(method, method.params, split, count, seed)
+    d = runner.features.source.shape[1]
+    order = np.concatenate([given, np.setdiff1d(np.arange(d), given)])
+    return Fit(order, np.full(d, np.nan), [], None, 0.0, len(given))
+
+
 class HeldOut:
     """One for each process, so that its folds share the scaling, graphs and products."""
 
-    def __init__(self, data: Dataset, protocol: Protocol, sample: Sample) -> None:
-        self._runner, self._sample, self._Y = TrialRunner(data, protocol), sample, data.Y
-        self._weights, self._d = label_weights(data.Y), data.X.shape[1]
+    def __init__(self, data: Dataset, protocol: Protocol, fixed: Array, sample: Sample) -> None:
+        self._runner, self._sample = TrialRunner(data, protocol, fixed=fixed), sample
+        self._Y, self._weights, self._d = data.Y, label_weights(data.Y), data.X.shape[1]
+        self._columns = column_codes(data)[0]
+        self._scores, self._boosted = Memo(capacity=512), Memo(capacity=40)
 
     def _seed(self, *axes: object) -> int:
         return derive_seed(self._runner.protocol.seed, *axes)
 
-    def _rank(self, method: Method, split: Split, count: int, *axes: object) -> Array:
-        return self._runner.fit(method, method.params, split, count, self._seed(*axes)).order
+    def _trained(self, fold: int, classifier: str, features: Array) -> tuple[Any, Matrix]:
+        def train() -> tuple[Any, Matrix]:
+            return self._runner.train({"name": classifier}, features, self._sample.folds[fold])
 
-    def _trained(self, classifier: str, columns: Array, split: Split) -> tuple[Any, Matrix]:
-        return self._runner.train({"name": classifier}, columns, split)
+        key = (fold, np.sort(features).tobytes())
+        return self._boosted(key, train) if classifier == "boosting" else train()
 
-    def _score(self, model: Any, X: Matrix, split: Split) -> Score:
-        probabilities, Y = model.predict_proba(X), self._Y[split.held_out]
-        return Score(
-            squared_errors(probabilities, Y) @ self._weights, evaluate(Y, probabilities)["AP"]
+    def _probabilities(self, fold: int, classifier: str, features: Array) -> Array:
+        model, X = self._trained(fold, classifier, features)
+        return model.predict_proba(X)
+
+    def _score(self, fold: int, probabilities: Array) -> Score:
+        Y = self._Y[self._sample.folds[fold].held_out]
+        errors = squared_errors(probabilities, Y) @ self._weights
+        return Score(errors, evaluate(Y, probabilities)["AP"])
+
+    def scored(self, fold: int, classifier: str, features: Array) -> Score:
+        return self._scores(
+            (fold, classifier, np.sort(features).tobytes()),
+            lambda: self._score(fold, self._probabilities(fold, classifier, features)),
         )
 
     def chosen(
@@ -66,39 +92,36 @@ class HeldOut:
         split, found, order = self._sample.folds[fold], {}, None
         for count in sorted(counts, reverse=True):
             if order is None or method.per_count:
-                order = self._rank(method, split, count, "fold", fold)
+                order = fitted(self._runner, method, split, count, self._seed("fold", fold)).order
             kept = order[:count]
-            scores = {c: self._score(*self._trained(c, kept, split), split) for c in classifiers}
-            found[count] = kept, scores
+            found[count] = kept, {name: self.scored(fold, name, kept) for name in classifiers}
         return found
 
     def random(self, fold: int, draws: dict[int, int], classifier: str) -> dict[int, list[Score]]:
         """For each count, the scores of so many random draws."""
-        split, rng = self._sample.folds[fold], np.random.default_rng(self._seed("random", fold))
+        rng = np.random.default_rng(self._seed("random", fold))
         orders = [rng.permutation(self._d) for _ in range(max(draws.values()))]
         return {
-            count: [
-                self._score(*self._trained(classifier, order[:count], split), split)
-                for order in orders[:wanted]
-            ]
+            count: [self.scored(fold, classifier, order[:count]) for order in orders[:wanted]]
             for count, wanted in draws.items()
         }
 
     def everything(
         self, fold: int, classifier: str, groups: Array | None
     ) -> tuple[dict[str, Score], Array | None]:
-        """All features' score by classifier; and, given their groups, what shuffling each costs.
+        """All features' score by classifier; and, given their columns, what permuting each costs.
 
         The linear one is always tried, since noise among all features can ruin ML-kNN.
         """
-        split, columns = self._sample.folds[fold], np.arange(self._d)
-        models = {name: self._trained(name, columns, split) for name in {classifier, "linear"}}
-        scores = {name: self._score(*models[name], split) for name in sorted(models)}
-        Y = self._Y[split.held_out]
-        return scores, None if groups is None else self._group_losses(*models["linear"], Y, groups)
+        features, Y = np.arange(self._d), self._Y[self._sample.folds[fold].held_out]
+        model, X = self._trained(fold, "linear", features)
+        scores = {"linear": self._score(fold, model.predict_proba(X))}
+        if classifier != "linear":
+            scores[classifier] = self.scored(fold, classifier, features)
+        return scores, None if groups is None else self._group_losses(model, X, Y, groups)
 
     def _group_losses(self, model: Any, X: Matrix, Y: Array, groups: Array) -> Array:
-        """The rise in a regression's summed error over every possible shuffle, and its variance.
+        """The rise in a regression's summed error over every permutation, and its variance.
 
         If a group adds u to the estimates and the residuals are r, it is 2 u'(r + u) with u
         centred. That is 0 on average for a useless group, however many features it has.
@@ -119,23 +142,48 @@ class HeldOut:
         noise = np.max(np.sum(misses * residuals, axis=0) / np.maximum((Y >= 0).sum(axis=0), 1))
         return np.array([2 * (losses + own), 4 * noise * np.maximum(own, 0)])
 
-    def explained(self, fold: int, kept: Array, classifier: str, asked: Array) -> Explained:
-        """`kept` is this fold's own selection. Those of them in `asked` are shuffled."""
-        split, rng = self._sample.folds[fold], np.random.default_rng(self._seed("shuffle", fold))
-        model, X = self._trained(classifier, kept, split)
+    def explained(
+        self,
+        fold: int,
+        nested: tuple[str, Array],
+        classifier: str,
+        selected: Array,
+        kept: Array,
+        asked: Array,
+    ) -> Explained:
+        """`selected` is this fold's own selection, whose importance no held-out label has swayed.
+
+        Those of them that are in `asked` are permuted, and so are their columns.
+        """
+        rng = np.random.default_rng(self._seed("shuffle", fold))
+        model, X = self._trained(fold, classifier, selected)
         probabilities, rows = model.predict_proba(X), rng.permutation(X.shape[0])[:_PERMUTED_ROWS]
-        X, Y = to_dense(X[rows]), self._Y[split.held_out][rows]
+        X, Y = to_dense(X[rows]), self._Y[self._sample.folds[fold].held_out][rows]
         before, known = squared_errors(probabilities[rows], Y), np.maximum((Y >= 0).sum(axis=0), 1)
-        repeats, importance = int(np.clip(_PERMUTATIONS // len(kept), 1, 5)), {}
-        for place, feature in enumerate(np.sort(kept).tolist()):
-            if feature in asked:
-                copies = np.tile(X, (repeats, 1))
-                copies[:, place] = np.concatenate(
-                    [rng.permutation(X[:, place]) for _ in range(repeats)]
-                )
-                after = squared_errors(model.predict_proba(copies).reshape(repeats, *Y.shape), Y)
-                importance[feature] = (after.mean(axis=0) - before).sum(axis=0) / known
-        return Explained(probabilities, importance)
+        repeats, selected = int(np.clip(_PERMUTATIONS // len(selected), 1, 5)), np.sort(selected)
+
+        def rises(places: Array) -> Array:
+            copies = np.tile(X, (repeats, 1))
+            order = np.concatenate([rng.permutation(len(X)) for _ in range(repeats)])
+            copies[:, places] = X[:, places][order]
+            after = squared_errors(model.predict_proba(copies).reshape(repeats, *Y.shape), Y)
+            return after.mean(axis=0) - before
+
+        importance, columns, own = {}, {}, self._columns[selected]
+        for place in np.flatnonzero(np.isin(selected, asked)).tolist():
+            found = rises(np.array([place]))
+            importance[int(selected[place])] = found.sum(axis=0) / known
+            if np.count_nonzero(own == own[place]) == 1:
+                columns[int(own[place])] = found @ self._weights
+        for column in set(np.intersect1d(own, self._columns[asked]).tolist()) - columns.keys():
+            columns[column] = rises(np.flatnonzero(own == column)) @ self._weights
+
+        def by(name: str, features: Array) -> Array:
+            is_same = name == classifier and np.array_equal(np.sort(features), selected)
+            return probabilities if is_same else self._probabilities(fold, name, features)
+
+        return Explained(by(*nested), by(classifier, kept), importance, rows, columns)
 
     def resampled(self, number: int, method: Method, count: int) -> Array:
-        return self._rank(method, self._sample.resamples[number], count, "resample", number)[:count]
+        split, seed = self._sample.resamples[number], self._seed("resample", number)
+        return fitted(self._runner, method, split, count, seed).order[:count]

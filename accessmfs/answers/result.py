@@ -1,15 +1,18 @@
 """What `accessmfs.select` returns."""
 
+import os
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from accessmfs.answers.predictor import Predictor
+from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
 TABLES = (
     *("ranking", "check", "curve", "stability", "columns", "importance", "labels"),
-    "predictions",
+    *("predictions", "readings"),
 )
 
 
@@ -50,6 +53,23 @@ class Answers:
         The labels and probabilities of the rows that have unknown labels.
     details : dict of str
         A sentence on each further answer, by topic.
+    readings : DataFrame or None
+        How each column of the table was read: its role, type and missing cells, and why.
+    pairs : list of tuple
+        Kept features that the method chose together, for their joint effect.
+    notes : list of str
+        Every note and warning that was given.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from accessmfs import select
+    >>> rng = np.random.default_rng(0)
+    >>> table = pd.DataFrame(rng.normal(size=(120, 3)), columns=["a", "b", "dose"])
+    >>> table["cured"] = table.dose + rng.normal(0, 0.5, 120) > 0
+    >>> answers = select(table, labels="cured", method="forward", n_features=1)
+    >>> answers.predict(pd.DataFrame({"dose": [-2, 2]})).cured.tolist()
+    [0, 1]
     """
 
     ranking: pd.DataFrame
@@ -66,7 +86,61 @@ class Answers:
     labels: pd.DataFrame | None = None
     predictions: pd.DataFrame | None = None
     details: dict[str, str] = field(default_factory=dict)
+    readings: pd.DataFrame | None = None
+    pairs: list[tuple[str, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     _order: Array = field(default_factory=lambda: np.empty(0, int))  # the ranking's positions in X
+    _predictor: Predictor | None = None
+
+    def transform(self, new: pd.DataFrame | str | os.PathLike) -> pd.DataFrame:
+        """The kept features of new rows, encoded, filled and scaled as the table's own were.
+
+        Parameters
+        ----------
+        new : DataFrame, str or path
+            Rows with the table's columns, in any order. Only the kept ones are needed.
+
+        Returns
+        -------
+        DataFrame
+            A column for each of `kept`, with a given DataFrame's index.
+        """
+        return self._fitted().transform(new)
+
+    def predict(self, new: pd.DataFrame | str | os.PathLike) -> pd.DataFrame:
+        """The labels of new rows.
+
+        Parameters
+        ----------
+        new : DataFrame, str or path
+            As for `transform`. Any labels in it are not looked at.
+
+        Returns
+        -------
+        DataFrame
+            0 or 1 for each label.
+        """
+        return self._fitted().predict(new)[0]
+
+    def predict_proba(self, new: pd.DataFrame | str | os.PathLike) -> pd.DataFrame:
+        """The probability of each label in new rows.
+
+        Parameters
+        ----------
+        new : DataFrame, str or path
+            As for `transform`. Any labels in it are not looked at.
+
+        Returns
+        -------
+        DataFrame
+            A column for each label.
+        """
+        return self._fitted().predict(new)[1]
+
+    def _fitted(self) -> Predictor:
+        if self._predictor is None:
+            raise InputError("a dry run keeps no features. Call select without dry_run.")
+        return self._predictor
 
     def __repr__(self) -> str:
         tables = ", ".join(name for name in TABLES if getattr(self, name) is not None)

@@ -4,18 +4,23 @@ import logging
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from accessmfs.answers import tables
 from accessmfs.answers.analysis import AUTO, Analysis
+from accessmfs.answers.given import feature_positions, given_method
 from accessmfs.answers.output import FILES, write_answers
 from accessmfs.answers.result import Answers
 from accessmfs.config.choices import user_configs
 from accessmfs.config.keywords import given_keywords, records_keywords
 from accessmfs.config.loading import settings_from
+from accessmfs.data.checks import data_warnings
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.formats.raw import is_standard_input, printable
 from accessmfs.data.formats.writers import files_written, is_replaceable, write_dataset
@@ -23,10 +28,17 @@ from accessmfs.data.loading import load_dataset
 from accessmfs.data.options import OPTION_NAMES
 from accessmfs.data.scaling import SCALINGS
 from accessmfs.data.table.reading import input_files, read_file
-from accessmfs.errors import InputError, check_choice, check_count, note
+from accessmfs.errors import (
+    InputError,
+    ValidityWarning,
+    check_choice,
+    check_count,
+    collected_notes,
+    note,
+)
 from accessmfs.experiment.planning.counts import count_of
 from accessmfs.experiment.planning.request import Request
-from accessmfs.experiment.store.records import Protocol
+from accessmfs.experiment.store.records import Method, Protocol
 from accessmfs.folders import claimed_folder, writable_folder
 
 if TYPE_CHECKING:
@@ -43,7 +55,10 @@ def select(
     labels: "int | Names | os.PathLike | pd.DataFrame | ArrayLike" = None,
     method: Any = "access_mfs",
     n_features: int | str | None = None,
+    fixed_features: Names = None,
+    features: Names | os.PathLike = None,
     out: str | os.PathLike | None = None,
+    dry_run: bool = False,
     check: bool | Literal["quick"] = True,
     tuning: Literal["none", "validation"] = "none",
     reduced: str | os.PathLike | None = None,
@@ -51,6 +66,9 @@ def select(
     scaling: Literal["minmax", "robust", "none"] = "minmax",
     workers: int | None = None,
     config_dir: str | os.PathLike | None = None,
+    groups: str | None = None,
+    time: str | None = None,
+    missing: Any = None,
     test: "str | os.PathLike | pd.DataFrame | None" = None,
     key: str | None = None,
     tag_separator: str | None = None,
@@ -89,8 +107,15 @@ def select(
         of Access-MFS.
     n_features : int or str, optional
         A count, a percentage such as "20%", or "auto" to find one. None ranks every feature.
+    fixed_features : str or list of str, optional
+        Columns or features that are always kept, and count toward `n_features`. Additive, Forward
+        and Distilled choose the rest given them.
+    features : str, list of str or path, optional
+        Names, or a ranking.csv: nothing is selected, and the answers are for exactly these.
     out : str or path, optional
         A folder for every answer and a page.
+    dry_run : bool, default False
+        Only read the table, and fill `Answers.readings` and `Answers.notes`.
     check : bool or "quick", default True
         True works out every answer. "quick" only scores the selection on held-out rows, as the
         command does, and False only ranks. `out` and "auto" always work out every answer.
@@ -106,7 +131,12 @@ def select(
         Processes for the folds and resamples. None uses every core, once that is quicker.
     config_dir : str or path, optional
         A folder with your own method configs.
-    test, key, tag_separator, empty_tags, drop, keep, nominal : optional
+    groups : str, optional
+        A column, such as a patient's number, whose rows stay on one side of every split.
+    time : str, optional
+        A column of dates or numbers, or "rows" for the table's order. Classifiers are then
+        trained on earlier rows and scored on later ones.
+    missing, test, key, tag_separator, empty_tags, drop, keep, nominal : optional
         What the rows and columns mean, as in `load_dataset`.
     format, sheet, encoding, delimiter, decimal, header, skip_rows, x_key, y_key : optional
         How the file is laid out, as in `load_dataset`.
@@ -127,8 +157,9 @@ def select(
     --------
     >>> import numpy as np, pandas as pd
     >>> from accessmfs import select
-    >>> table = pd.DataFrame(np.random.default_rng(0).random((150, 5)), columns=list("abcde"))
-    >>> table["sick"] = table.c > 0.5
+    >>> rng = np.random.default_rng(0)
+    >>> table = pd.DataFrame(rng.normal(size=(120, 5)), columns=list("abcde"))
+    >>> table["sick"] = table.c + rng.normal(0, 0.5, 120) > 0
     >>> answers = select(table, labels="sick", method="forward", n_features="auto")
     >>> answers.kept, answers.verdict
     (['c'], 'better than random')
@@ -137,33 +168,67 @@ def select(
     request = Request(user_configs(config_dir), "accessmfs.select")
     if not isinstance(method, str | Mapping):
         request.add_method(options.pop("method"))
-    frames = {k: options.pop(k) for k in ("labels", "test") if getattr(options.get(k), "ndim", 0)}
+    frames = {
+        k: options.pop(k) for k in ("labels", "test") if len(getattr(options.get(k), "shape", ()))
+    }
     if is_quick := check == "quick":
         del options["check"]
     config = request.compose("select", list(settings_from(options))).config
     _check_options(config, data)
-    chosen, out = request.chosen_method(), config["out"]
-    with claimed_folder(out, "", FILES) if out else nullcontext() as folder:
+    chosen, out = request.chosen_method(), None if config["dry_run"] else config["out"]
+    with (
+        collected_notes() as notes,
+        claimed_folder(out, "", FILES) if out else nullcontext() as folder,
+    ):
         dataset, title = _read(data, request, frames)
-        logger.info("%s", chosen.status_line)
-        count, d = config["n_features"], dataset.X.shape[1]
-        count = count if count in (None, AUTO) else count_of(count, d)
-        if isinstance(count, int) and count > d:
-            raise InputError(f"n_features is {count}, but {title} has only {d} features.")
-        protocol = Protocol(seed=config["seed"], scaling=config["scaling"])
-        is_tuned = config["tuning"] == "validation"
-        analysis = Analysis(dataset, chosen, protocol, count, config["workers"], is_tuned)
-        if out or count == AUTO or (config["check"] and not is_quick and analysis.can_hold_out):
+        if config["dry_run"]:
+            empty = pd.DataFrame(columns=["rank", "feature", "score"])
+            for warning in data_warnings(dataset, keeps_copies_together=True):
+                note(warning.text, ValidityWarning)
+            return Answers(empty, [], readings=tables.readings(dataset), notes=notes)
+        analysis = _analysis(dataset, title, chosen, request)
+        wants_all = config["check"] and not is_quick and analysis.can_hold_out
+        if out or analysis.n_features == AUTO or wants_all:
             answers = analysis.answered()
         else:
             answers = analysis.checked() if config["check"] else analysis.ranking()
         if config["reduced"]:
             _write_reduced(dataset, answers, Path(config["reduced"]).expanduser())
+        answers = replace(answers, readings=tables.readings(dataset), notes=notes)
         if folder:
             write_answers(answers, dataset, title, analysis.method, config, folder)
     if isinstance(data, pd.DataFrame) and test is None and answers.predictions is not None:
         answers.predictions.index = data.index[answers.predictions.index]
     return answers
+
+
+def _analysis(data: Dataset, title: str, method: Method, request: Request) -> Analysis:
+    config, d = request.config, data.X.shape[1]
+    count = config["n_features"]
+    count = count if count in (None, AUTO) else count_of(count, d)
+    if isinstance(count, int) and count > d:
+        raise InputError(f"n_features is {count}, but {title} has only {d} features.")
+    fixed = feature_positions(data, config["fixed_features"], "fixed_features")
+    if isinstance(count, int) and count < len(fixed):
+        raise InputError(f"n_features is {count}, but fixed_features alone are {len(fixed)}.")
+    if config["features"] is None:
+        logger.info("%s", method.status_line)
+    else:
+        if count == AUTO or len(fixed) or config["tuning"] != "none":
+            raise InputError(
+                "features= selects nothing, so it does not go with n_features=auto, "
+                "fixed_features= or tuning=."
+            )
+        given = feature_positions(data, config["features"], "features")
+        if isinstance(count, int) and count > len(given):
+            raise InputError(f"n_features is {count}, but features= names only {len(given)}.")
+        method, count = given_method(given[:count]), count or len(given)
+        note(
+            "features= selects nothing. If they were chosen on these rows, the score is flattered."
+        )
+    protocol = Protocol(seed=config["seed"], scaling=config["scaling"])
+    is_tuned = config["tuning"] == "validation"
+    return Analysis(data, method, protocol, count, fixed, config["workers"], is_tuned)
 
 
 def _check_options(config: dict[str, Any], source: Any) -> None:
@@ -199,10 +264,12 @@ def _read(source: Any, request: Request, frames: Mapping[str, Any]) -> tuple[Dat
         data, title = source, source.name
     elif isinstance(source, str | os.PathLike):
         is_path = isinstance(source, os.PathLike)
-        data = (read_file if is_path else load_dataset)(source, **given, **frames)
+        is_named = not is_path and str(source).isidentifier() and not Path(source).exists()
+        read = load_dataset if is_named else partial(read_file, missing_indicators=True)
+        data = read(source, **given, **frames)
         title = "standard input" if is_standard_input(source) else printable(Path(source).name)
-    elif hasattr(source, "iloc"):
-        data, title = read_file(source, **given, **frames), "the table"
+    elif hasattr(source, "columns"):
+        data, title = read_file(source, missing_indicators=True, **given, **frames), "the table"
     else:
         raise InputError(f"give a path, a DataFrame or a Dataset, not a {type(source).__name__}.")
     (n, d), names, known = data.X.shape, data.label_names, int(data.labelled.sum())

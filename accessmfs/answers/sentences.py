@@ -1,22 +1,43 @@
 """The answers in plain sentences, for the terminal and the page alike."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
+
+from scipy import sparse
 
 from accessmfs.answers import verdicts
-from accessmfs.answers.result import Answers
+from accessmfs.answers.given import given_features
 from accessmfs.answers.stability import STABLE, UNSTABLE
+from accessmfs.data.checks.columns import typed_option
+from accessmfs.data.dataset import Dataset
 from accessmfs.evaluation.classifiers import TITLES
 from accessmfs.experiment.store.records import Method
 
 BEYOND_CHANCE = 2  # standard errors of a column's score
+_AGREEING, _GAP = 0.6, 0.03  # a share of features in common; a gap in skill worth a sentence
 
 
-def listing(names: Sequence[str], most: int = 5) -> str:
+class Context(NamedTuple):
+    """What the sentences need beyond the answers themselves."""
+
+    data: Dataset
+    method: Method
+    is_auto: bool
+    found: verdicts.Check
+    doubts: list[str]
+    agreement: (
+        float  # the share of features that the folds' selections have in common with the kept
+    )
+    classifiers: list[str]  # those validated with this many features
+    boosting_skipped: str
+    missed: dict[str, str]  # by label that is not predicted, a feature left out that goes with it
+
+
+def listing(names: Sequence[str], most: int = 5, word: str = "and") -> str:
     names = list(names)
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def percent(share: float) -> str:
@@ -24,7 +45,7 @@ def percent(share: float) -> str:
 
 
 def not_checked(cause: str) -> str:
-    return f"There are too few rows to tell whether this ranking is any good: {cause}"
+    return f"It cannot be told whether this ranking is any good: {cause}"
 
 
 def no_contrast(has_false: bool) -> str:
@@ -34,50 +55,133 @@ def no_contrast(has_false: bool) -> str:
     return f"no label differs among the labelled rows, so no ranking can tell them apart.{advice}"
 
 
-def summary(answers: Answers, found: verdicts.Check, method: Method, is_auto: bool) -> str:
+def held_out_rows(data: Dataset) -> str:
+    rows = "held-out rows" if data.times is None else "later rows"
+    return rows if data.groups is None else f'{rows} of other "{data.group_column}" groups'
+
+
+def with_doubts(text: str, doubts: Sequence[str], subject: str = "These figures") -> str:
+    return f"{subject} may mislead: {'; '.join(doubts)}. {text}".strip() if doubts else text
+
+
+def is_doubted(summary: str) -> bool:
+    return summary.startswith(("These figures may mislead", "This ranking may mislead"))
+
+
+def summary(answers: Any, context: Context) -> str:
     """What to keep, how good it is, and how sure. The quick check has only the second."""
-    quality = _quality(found, method, is_auto)
-    if answers.overall_stability is None:
+    verdict, quality = context.found.verdict, _quality(context)
+    if verdict == verdicts.NOTHING:
         return quality
-    count, total = found.table.n_features[:2]
-    if found.verdict in (verdicts.NOTHING, verdicts.NO_BETTER):
-        return quality
-    advice = f"Keep {count:,} of the {total:,} features: {listing(answers.kept)}."
-    if found.verdict == verdicts.ALL_KEPT:
-        return f"{advice} {quality}"
-    return f"{advice} {quality} {_steadiness(answers)}"
+    is_sound, is_full = verdict in (verdicts.GOOD, verdicts.ALL_KEPT), answers.labels is not None
+    is_given, (count, total) = _is_given(context), context.found.table.n_features[:2]
+    parts = [quality]
+    if is_full and is_sound and not is_given:
+        verb = "The method keeps" if context.doubts else "Keep"
+        parts.insert(0, f"{verb} {count:,} of the {total:,} features: {listing(answers.kept)}.")
+    if is_given:
+        parts.append("If they were chosen on these rows, their score is flattered.")
+    elif verdict != verdicts.UNCLEAR:
+        parts.append(_disagreement(context))
+    if is_full:
+        parts.append(_unserved(answers.labels, context.missed, is_sound))
+    if is_full and verdict == verdicts.GOOD and not is_given:
+        parts.append(_steadiness(answers))
+    return with_doubts(" ".join(filter(None, parts)), context.doubts)
 
 
-def _quality(found: verdicts.Check, method: Method, is_auto: bool) -> str:
+def _is_given(context: Context) -> bool:
+    return given_features(context.method) is not None
+
+
+def _suggested(context: Context) -> str:
+    """Additive for a table; Distilled for what is sparse and wide, as text is."""
+    X = context.data.X
+    name = "distilled" if sparse.issparse(X) and X.shape[1] > 300 else "additive"
+    return "" if context.method.name == name else f"method={name}"
+
+
+def _quality(context: Context) -> str:
+    found, method, rows = context.found, context.method, held_out_rows(context.data)
     own, everything, random = (percent(max(value, 0)) for value in found.table.skill[:3])
-    count = found.table.n_features[0]
-    subject = "its top feature explains" if count == 1 else f"its top {count:,} explain"
-    better = "method=distilled" if method.name != "distilled" else ""
-    better = f"{better} n_features=auto".strip() if not is_auto else better
-    advice = f" Run it again with {better}." if better else ""
+    (count, total), is_given = found.table.n_features[:2], _is_given(context)
+    explains = "this explains" if count == 1 else "these explain"
+    if is_given:
+        explains = f"the given feature{' explains' if count == 1 else 's explain'}"
+    better = f"{_suggested(context)} {'' if context.is_auto else 'n_features=auto'}".strip()
+    advice = f" Run it again with {better}." if better and not is_given else ""
     if found.verdict == verdicts.NOTHING:
         return (
-            "Nothing beats random here: on held-out rows neither these features nor all of them "
+            f"Nothing beats random here: on {rows} neither these features nor all of them clearly "
             f"predict the labels. This ranking is no better than random.{advice}"
         )
-    if found.verdict == verdicts.NO_BETTER:
+    if found.reason == verdicts.DRAWS_VARY:
         return (
-            f"{method.title}'s ranking is no better than random: on held-out rows {subject} "
-            f"{own} of the labels' variance, and as many random features {random}.{advice}"
+            f"On {rows} {explains} {own} of the labels' variance, and random ones {random} on "
+            f"average. That lead is not sure, since some random choices of {count:,} from the "
+            f"{total:,} features do as well."
+        )
+    if found.verdict == verdicts.NO_BETTER:
+        subject = "The given choice" if is_given else f"{method.title}'s ranking"
+        top = "its top feature explains" if count == 1 else f"its top {count:,} explain"
+        return (
+            f"{subject} is no better than random: on {rows} {explains if is_given else top} {own} "
+            f"of the labels' variance, against {random} for as many random features and "
+            f"{everything} for all.{advice}"
         )
     if found.verdict == verdicts.UNCLEAR:
-        return (
-            f"There are too few rows to tell whether this ranking beats a random one: only "
-            f"{found.rows:,} labelled rows could be held out."
-        )
-    explains = f"On held-out rows {'this explains' if count == 1 else 'these explain'} {own}"
+        start = "There are too few rows to tell whether these features beat random ones"
+        return f"{start}: {_unclear_reason(context)}."
+    sentence = f"On {rows} {explains} {own} of the labels' variance"
     if found.verdict == verdicts.ALL_KEPT:
-        return f"{explains} of the labels' variance."
-    lagging = found.forward_leads and method.name != "distilled"
+        return f"{sentence}."
+    sentence += f", against {everything} for all features and {random} for random ones"
+    if found.forward_leads:
+        return f"{sentence}; Forward does better, so try {_suggested(context) or 'method=forward'}."
+    return f"{sentence}."
+
+
+def _unclear_reason(context: Context) -> str:
+    found, data = context.found, context.data
+    if found.reason == verdicts.FEW_ROWS:
+        return f"only {found.rows} labelled rows could be held out"
+    if found.reason == verdicts.RARE_LABELS:
+        return f"no label is true in {verdicts.FEWEST_TRUE} held-out rows and false in as many"
+    alike = ""
+    if data.groups is not None or data.times is not None:
+        units = "rows of a group" if data.times is None else "neighbouring rows"
+        alike = f", allowing for {units} being alike"
+    return f"their lead on {found.rows:,} held-out rows could be chance{alike}"
+
+
+def _disagreement(context: Context) -> str:
+    nested, kept = context.found.nested_skill, context.found.kept_skill
+    if nested - kept > _GAP and context.agreement < 1:
+        return (
+            f"The folds chose other features, which explain {percent(nested)}; the figure is "
+            "that of the kept ones."
+        )
+    if context.agreement >= _AGREEING:
+        return ""
+    start = f"The folds chose largely other features ({percent(context.agreement)} in common)"
+    if kept <= nested:
+        return f"{start}; the figure is that of the kept ones."
     return (
-        f"{explains} of the labels' variance, against {everything} for all features and {random} "
-        "for random ones" + ("; Forward does better, so try method=distilled." if lagging else ".")
+        f"{start}, and the figure is theirs. The kept ones explain {percent(max(kept, 0))}, which "
+        "is flattered, since they were chosen on the same rows."
     )
+
+
+def _unserved(labels: Any, missed: dict[str, str], is_sound: bool) -> str:
+    parts = [
+        f"The selection does not serve {label}, which goes with {feature}: "
+        f"{typed_option('fixed_features', feature)} keeps that."
+        for label, feature in list(missed.items())[:3]
+    ]
+    others = labels.label[(labels.verdict != "predicted") & ~labels.label.isin(list(missed)[:3])]
+    if is_sound and len(others) and len(labels) > 1:
+        parts.append(f"The selection is not shown to serve {listing(others, word='or')}.")
+    return " ".join(parts)
 
 
 def _steadiness(answers: Any) -> str:
@@ -91,37 +195,48 @@ def _steadiness(answers: Any) -> str:
     )
 
 
-def details(answers: Any) -> dict[str, str]:
-    """One sentence for each further analysis, by topic."""
+def details(answers: Any, context: Context) -> dict[str, str]:
+    """One sentence for each further question, by topic."""
     labels, table, found = answers.labels, answers.stability, {}
-    if answers.verdict in (verdicts.NOTHING, verdicts.NO_BETTER):  # else it is in the summary
-        found["stability"] = _steadiness(answers)
+    if answers.verdict not in (verdicts.GOOD, verdicts.ALL_KEPT) and not _is_given(context):
+        found["stability"] = _steadiness(answers)  # else it is in the summary, or means nothing
     if len(copies := table[table.copy_of != ""]):
         pairs = [f"{row.feature} (of {row.copy_of})" for row in copies.itertuples()]
         found["copies"] = f"Near copies, which could stand in: {listing(pairs)}."
-    scores, errors = answers.columns.score, answers.columns.standard_error
-    is_sure = scores > BEYOND_CHANCE * errors
-    useful = answers.columns[is_sure & (scores >= max(0.005, scores.max() / 10))]
-    if len(useful) and answers.verdict != verdicts.NOTHING:
-        found["columns"] = f"The columns that matter most, taken whole: {listing(useful.column)}."
+    if answers.verdict not in (verdicts.NOTHING, verdicts.UNCLEAR):
+        scores, errors = answers.columns.score, answers.columns.standard_error
+        is_sure = scores > BEYOND_CHANCE * errors
+        if len(useful := answers.columns[is_sure & (scores >= max(0.005, scores.max() / 10))]):
+            names = listing(useful.column)
+            found["columns"] = f"The columns that matter most, taken whole: {names}."
+        if answers.pairs:
+            pairs = [f"{first} with {second}" for first, second in answers.pairs]
+            found["pairs"] = f"Chosen as a pair, for their joint effect: {listing(pairs)}."
     predicted = labels[labels.top_feature != ""].sort_values(
         "skill", ascending=False, kind="stable"
     )
     ties = [f"{row.label} on {row.top_feature}" for row in predicted.itertuples()]
     parts = [f"What each label depends on most: {listing(ties)}."] if ties else []
     for verdict, text in (
-        ("not predicted", "Nothing kept predicts"),
+        ("not predicted", "Nothing kept clearly predicts"),
         ("too rare to tell", "Too rare to judge:"),
     ):
         if len(names := labels.label[labels.verdict == verdict]):
             parts.append(f"{text} {listing(names)}.")
-    found["labels"] = " ".join(parts)
-    count = len(answers.predictions)
-    found["predictions"] = (
-        f"The missing labels of {count:,} row{'s' * (count != 1)} are predicted by "
-        f"{TITLES[answers.classifier]}, which validated better than "
-        f"{next(title for name, title in TITLES.items() if name != answers.classifier)}."
-        if count
-        else "No label is missing, so there is nothing to predict."
-    )
+    if parts:
+        found["labels"] = " ".join(parts)
+    found["predictions"] = _predictions(answers, context)
     return found
+
+
+def _predictions(answers: Any, context: Context) -> str:
+    count, title = len(answers.predictions), TITLES[answers.classifier]
+    others = listing([TITLES[name] for name in context.classifiers if name != answers.classifier])
+    if count:
+        start = f"The missing labels of {count:,} row{'s' * (count != 1)} are predicted by"
+    else:
+        start = "No label is missing, so there is nothing to predict. The figures are those of"
+    skipped = (
+        context.boosting_skipped and f" Gradient boosting was left out: {context.boosting_skipped}."
+    )
+    return f"{start} {title}, which validated better than {others}.{skipped}"

@@ -8,53 +8,72 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from accessmfs.numerics.arrays import Array
 
-SURE = 1.645  # standard errors: one-sided, at the 5% level
+LEVEL = 0.05  # of the one-sided tests
 Choice = tuple[int, str]  # a count of features, and a classifier
 
 
 class Difference(NamedTuple):
     size: float
     error: float
+    freedom: float = np.inf  # the degrees of freedom of the error
+
+    def margin(self, level: float = LEVEL) -> float:
+        return self.error * float(special.stdtrit(min(self.freedom, 1e9), 1 - level))
 
     @property
     def is_sure(self) -> bool:
-        return self.size > SURE * self.error
+        return self.size > self.margin()
 
 
-def difference(errors: Array, baseline: Array, guessing: Array) -> Difference:
-    """How much more skill `errors` has than `baseline`, row by row, with its standard error."""
-    gaps = (baseline - errors) / guessing.mean()
-    return Difference(float(gaps.mean()), float(gaps.std(ddof=1) / np.sqrt(len(gaps))))
+class Guessing(NamedTuple):
+    """The errors of guessing on the held-out rows, against which skill is measured.
 
+    Each of `clusters` puts together rows that may be alike. The least certain way counts.
+    """
 
-def skill(errors: Array, guessing: Array) -> float:
-    return difference(errors, guessing, guessing).size
+    errors: Array
+    clusters: tuple[Array, ...] = ()
+
+    def of_rows(self, rows: Array) -> "Guessing":
+        return Guessing(self.errors[rows], tuple(codes[rows] for codes in self.clusters))
+
+    def difference(self, errors: Array, baseline: Array | None = None) -> Difference:
+        """How much more skill `errors` has than `baseline`, or else than guessing."""
+        gaps = ((self.errors if baseline is None else baseline) - errors) / self.errors.mean()
+        size, n = float(gaps.mean()), len(gaps)
+        found = [Difference(size, float(gaps.std(ddof=1) / np.sqrt(n)) if n > 1 else np.inf)]
+        for codes in self.clusters:
+            count, sums = np.count_nonzero(np.bincount(codes)), np.bincount(codes, gaps - size)
+            error = np.sqrt(sums @ sums * count / (count - 1)) / n if count > 1 else np.inf
+            found.append(Difference(size, float(error), max(count - 1, 1)))
+        return max(found, key=Difference.margin)
 
 
 def best_choice(errors: Mapping[Choice, Array]) -> Choice:
     return min(sorted(errors), key=lambda choice: errors[choice].sum())
 
 
-def one_standard_error_choice(errors: Mapping[Choice, Array], guessing: Array) -> Choice:
-    """The smallest count within one standard error of the best, and its better classifier."""
+def one_standard_error_choice(errors: Mapping[Choice, Array], guessing: Guessing) -> Choice:
+    """The smallest count within one standard error of the best, and its best classifier."""
     best = errors[best_choice(errors)]
-    gaps = {choice: difference(best, own, guessing) for choice, own in errors.items()}
-    is_chance = (
-        gain := difference(best, guessing, guessing)
-    ).size <= gain.error  # none would do, too
+    gaps = {choice: guessing.difference(best, own) for choice, own in errors.items()}
+    is_chance = (gain := guessing.difference(best)).size <= gain.error  # none would do, too
     count = min(count for (count, _), gap in gaps.items() if is_chance or gap.size <= gap.error)
     return best_choice({choice: own for choice, own in errors.items() if choice[0] == count})
 
 
-def nested_choices(errors: Mapping[Choice, Array], guessing: Array, folds: Array) -> list[Choice]:
+def nested_choices(
+    errors: Mapping[Choice, Array], guessing: Guessing, folds: Array
+) -> list[Choice]:
     """For each fold, the choice made without its rows. `folds` is each row's fold."""
     others = (folds != fold for fold in range(folds.max() + 1))
     return [
         one_standard_error_choice(
-            {choice: own[rows] for choice, own in errors.items()}, guessing[rows]
+            {c: own[rows] for c, own in errors.items()}, guessing.of_rows(rows)
         )
         for rows in others
     ]

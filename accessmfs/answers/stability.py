@@ -25,6 +25,13 @@ def nogueira(shares: Array, resamples: int) -> float:
     return float(1 - variance / (usual * (1 - usual)))
 
 
+def agreement(
+    selections: Sequence[Array], kept: Array, copies: dict[int, tuple[int, float]]
+) -> float:
+    """The mean share of a selection that is kept, or is a near copy of a kept feature."""
+    return float(np.isin(np.concatenate(selections), [*kept, *copies]).mean())
+
+
 def near_copies(X: Matrix, kept: Array) -> dict[int, tuple[int, float]]:
     """For each near copy, the kept feature of higher rank that it follows, and the correlation."""
     features = Features.varying(X)

@@ -1,24 +1,30 @@
 """Each answer as a data frame."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from sklearn.metrics import roc_auc_score
 
 from accessmfs.answers.held_out import Explained, squared_errors
-from accessmfs.answers.skill import Choice, Difference, difference
+from accessmfs.answers.predictor import Predictor
+from accessmfs.answers.sampling import Sample
+from accessmfs.answers.skill import LEVEL, Choice, Guessing
 from accessmfs.answers.validation import Baselines, Validation
+from accessmfs.answers.verdicts import ALL_KEPT, FEWEST_TRUE, GOOD, NO_BETTER
+from accessmfs.data.checks.columns import best_threshold, column_codes
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.formats.raw_table import unique_names
-from accessmfs.numerics.arrays import Array
+from accessmfs.numerics.arrays import Array, to_dense
+from accessmfs.numerics.features import Features
 
-_FEWEST_TRUE = 5  # held-out rows, below which a label is not judged
-_LEAST_PROBABILITY = 1e-4
+_MISSED_LEVEL = 0.01  # the chance of naming a missed feature when there is none
+_MISSED_SHARE = 0.2  # of a label's variance, for a feature to be worth naming
 
 
 def curve(validation: Validation, baselines: Baselines, choice: Choice) -> pd.DataFrame:
-    scores = {count: validation.score((count, choice[1])) for count in sorted(validation.kept)}
+    counts = sorted(count for count, classifier in validation.scores if classifier == choice[1])
+    scores = {count: validation.score((count, choice[1])) for count in counts}
     best, whole = max(scores.values(), key=validation.skill), baselines.all_features
     rows = [
         {
@@ -49,14 +55,24 @@ def stability(
     return pd.DataFrame(rows, columns=["feature", "kept", "stability", "copy_of", "correlation"])
 
 
-def column_groups(data: Dataset) -> tuple[Array, list[str]]:
-    """Each feature's column in the file, as a position in the list of those columns."""
-    groups, names = pd.factorize(np.array(data.feature_columns or data.feature_names, object))
-    return groups, list(names)
-
-
-def columns(data: Dataset, scores: Array, kept: Array) -> pd.DataFrame:
-    (groups, names), (losses, errors) = column_groups(data), scores
+def columns(
+    data: Dataset,
+    validation: Validation,
+    baselines: Baselines,
+    folds: Sequence[Explained],
+    kept: Array,
+    classifier: str,
+) -> pd.DataFrame:
+    """The classifier never sees a column that is left out, so a ridge regression scores those."""
+    assert baselines.column_losses is not None
+    (groups, names), (losses, errors) = column_codes(data), baselines.column_losses.copy()
+    starts = np.cumsum([0, *(len(fold.kept) for fold in folds)])
+    rows = np.concatenate([start + fold.rows for start, fold in zip(starts, folds, strict=False)])
+    guessing, judges = validation.guessing.of_rows(rows), np.full(len(names), "linear", object)
+    for column in {column for fold in folds for column in fold.columns}:
+        rises = np.concatenate([f.columns.get(column, np.zeros(len(f.rows))) for f in folds])
+        losses[column], errors[column], _ = guessing.difference(0 * rises, rises)
+        judges[column] = classifier
     order = np.argsort(-losses, kind="stable")
     return pd.DataFrame(
         {
@@ -66,6 +82,7 @@ def columns(data: Dataset, scores: Array, kept: Array) -> pd.DataFrame:
             "standard_error": errors[order],
             "features": np.bincount(groups)[order],
             "kept": np.bincount(groups[kept], minlength=len(names))[order],
+            "classifier": list(judges[order]),
         }
     )
 
@@ -88,59 +105,82 @@ def importance(
 
 
 def labels(
-    data: Dataset, validation: Validation, folds: Sequence[Explained], losses: pd.DataFrame
+    data: Dataset,
+    validation: Validation,
+    folds: Sequence[Explained],
+    losses: pd.DataFrame,
+    overall: str,
 ) -> pd.DataFrame:
-    probabilities, rows = np.concatenate([fold.probabilities for fold in folds]), []
+    """As for all labels together, the lower of the folds' skill and the kept features' own."""
+    both = [np.concatenate([fold[which] for fold in folds]) for which in (0, 1)]
+    # Unless the labels as a whole are predicted, one among many must stand out further.
+    level = LEVEL / (1 if overall in (GOOD, ALL_KEPT, NO_BETTER) else len(data.label_names))
+    rows = []
     for j, name in enumerate(data.label_names):
         known = validation.Y[:, j] >= 0
-        truth, own, guesses = (
-            values[known, j] for values in (validation.Y, probabilities, validation.guesses)
-        )
-        rarer, gain, area = min(truth.sum(), (1 - truth).sum()), Difference(np.nan, np.nan), np.nan
+        truth, guesses = validation.Y[known, j], validation.guesses[known, j]
+        rarer, skill, area, verdict = min(truth.sum(), (1 - truth).sum()), np.nan, np.nan, ""
         if rarer:
-            guessing = (guesses - truth) ** 2
-            gain = difference((own - truth) ** 2, guessing, guessing)
-            area = roc_auc_score(truth, own - guesses)
-        verdict = "predicted" if gain.is_sure else "not predicted"
-        verdict = "too rare to tell" if rarer < _FEWEST_TRUE else verdict
+            guessing = Guessing((guesses - truth) ** 2, validation.guessing.of_rows(known).clusters)
+            gains = [guessing.difference((own[known, j] - truth) ** 2) for own in both]
+            lower = int(gains[1].size < gains[0].size)
+            skill, area = gains[lower].size, roc_auc_score(truth, both[lower][known, j] - guesses)
+            is_sure = all(gain.size > gain.margin(level) for gain in gains)
+            verdict = "predicted" if is_sure else "not predicted"
+        verdict = "too rare to tell" if rarer < FEWEST_TRUE else verdict
         costs = losses.iloc[:, j + 1]
         top = losses.iloc[costs.argmax(), 0] if verdict == "predicted" and costs.max() > 0 else ""
         counts = (int((data.Y[:, j] >= 0).sum()), int((data.Y[:, j] == 1).sum()))
-        rows.append((name, *counts, gain.size, area, verdict, top))
+        rows.append((name, *counts, skill, area, verdict, top))
     header = ["label", "known", "true", "skill", "AUC", "verdict", "top_feature"]
     return pd.DataFrame(rows, columns=header)
 
 
-def _class_groups(data: Dataset) -> Iterator[Array]:
-    """The labels that come from one class column: just one of them is true in every known row."""
-    prefixes = [name.partition("=")[0] if "=" in name else "" for name in data.label_names]
-    groups = pd.factorize(np.array(prefixes, object))[0]
-    for members in (np.flatnonzero(groups == group) for group in np.unique(groups)):
-        Y = data.Y[:, members]
-        whole = Y[(Y >= 0).all(axis=1)]
-        if len(members) > 1 and len(whole) and (whole.sum(axis=1) == 1).all():
-            yield members
+def missed_features(
+    data: Dataset, sample: Sample, labels: pd.DataFrame, kept: Array
+) -> dict[str, str]:
+    """For each label that is not predicted, a feature left out that goes with it beyond doubt."""
+    rows, groups = np.flatnonzero(data.labelled[sample.rows]), sample.dependence.groups
+    if groups is not None:
+        rows = rows[np.unique(groups[rows], return_index=True)[1]]
+    X, Y = Features.varying(data.X[sample.rows[rows]]), data.Y[sample.rows[rows]]
+    unserved, found = np.flatnonzero(labels.verdict != "predicted").tolist(), {}
+    if not X.d or not unserved:
+        return {}
+    least = np.log(X.d * len(unserved) * np.sqrt(len(rows)) / _MISSED_LEVEL)
+    for j in unserved:
+        known = Y[:, j] >= 0
+        targets = np.where(known, Y[:, j] - Y[known, j].sum() / max(known.sum(), 1), 0)
+        strengths = X.transposed_times(targets[:, None])[:, 0] ** 2 / X.scatter
+        feature = X.columns[np.argmax(np.where(np.isin(X.columns, kept), -1, strengths))]
+        cut = best_threshold(to_dense(X.source[:, [feature]])[known, 0], Y[known, j])
+        if (
+            feature not in kept
+            and cut.log_likelihood_ratio > least
+            and cut.explained > _MISSED_SHARE
+        ):
+            found[data.label_names[j]] = data.feature_names[feature]
+    return found
 
 
-def predictions(data: Dataset, rows: Array, probabilities: Array) -> pd.DataFrame:
-    """A known cell keeps its value, and only a known cell has a probability of exactly 0 or 1."""
-    known = data.Y[rows]
-    probabilities = np.where(
-        known >= 0, known, np.clip(probabilities, _LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY)
-    )
-    is_true = probabilities >= 0.5
-    for members in _class_groups(data):
-        own, is_known = probabilities[:, members], known[:, members] >= 0
-        likeliest = np.arange(len(members)) == own.argmax(axis=1)[:, None]
-        is_true[:, members] = np.where(is_known, own == 1, likeliest)
-        left = 1 - np.sum(own * is_known, axis=1, keepdims=True)
-        shares = own * left / np.maximum(np.sum(own * ~is_known, axis=1, keepdims=True), 1e-12)
-        probabilities[:, members] = np.where(
-            is_known, own, shares.clip(_LEAST_PROBABILITY, 1 - _LEAST_PROBABILITY)
-        )
+def readings(data: Dataset) -> pd.DataFrame:
+    """Data that came from no table has only its features and labels to show."""
+    rows = data.readings or [
+        *((name, "feature", "number", 0, "") for name in column_codes(data)[1]),
+        *(
+            (name, "label", "0/1", int((cells < 0).sum()), "")
+            for name, cells in zip(data.label_names, data.Y.T, strict=True)
+        ),
+    ]
+    return pd.DataFrame(rows, columns=["column", "role", "type", "missing", "reason"])
+
+
+def predictions(data: Dataset, predictor: Predictor) -> pd.DataFrame:
+    rows = np.flatnonzero((data.Y < 0).any(axis=1))
+    filled, probabilities = predictor.complete(data, rows)
     key = data.identifier
     derived = [f"{name}_probability" for name in data.label_names]
     *names, first = unique_names([*data.label_names, *derived, key.name if key else "row"], [])
     cells = {first: [key.values[row] for row in rows] if key else rows + 1}
-    cells |= dict(zip(names, [*is_true.T.astype(int), *probabilities.T], strict=True))
+    cells |= dict(zip(names, [*filled.T, *probabilities.T], strict=True))
     return pd.DataFrame(cells, index=rows)

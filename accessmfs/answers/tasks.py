@@ -9,6 +9,7 @@ from typing import Any
 import joblib
 
 from accessmfs.answers.held_out import HeldOut
+from accessmfs.errors import collected_notes
 from accessmfs.experiment.execution.backends import processes_for
 from accessmfs.experiment.store.records import Method
 from accessmfs.numerics.runtime.memo import Memo
@@ -24,7 +25,7 @@ Task = tuple  # a method of HeldOut, then its arguments
 
 def _perform(job: tuple[int, Task], inputs: tuple, held: Memo = _in_this_worker) -> Any:
     method, *arguments = job[1]
-    with warnings.catch_warnings(), own_threads():
+    with warnings.catch_warnings(), collected_notes(), own_threads():
         warnings.simplefilter("ignore")  # the fit on all rows gives the same notes, and truer
         return method(held(inputs[0], lambda: HeldOut(*inputs[1:])), *arguments)
 
@@ -53,8 +54,9 @@ class Tasks:
                     self._workers, self._is_parallel = 1, False
                     break
                 results[number] = result
-                self._left -= 1
-                self._shown.advance(label)
+                if self._left > 1:  # boosting takes steps that could not be foreseen
+                    self._left -= 1
+                    self._shown.advance(label)
         return [results[number] for number in range(len(tasks))]
 
     def _timed(self, job: tuple[int, Task]) -> Any:
@@ -62,6 +64,8 @@ class Tasks:
         result = _perform(job, self._inputs, self._held)
         self._times.append(time.perf_counter() - started)
         if later := self._times[1:]:  # the first pays for the set-up
-            is_long = sum(later) / len(later) * (self._left - 1) > _WORTH_WORKERS
-            self._is_parallel = is_long and self._workers > 1
+            left = max(self._left - 1, len(later))  # what has run long is likely to go on
+            self._is_parallel = (
+                self._workers > 1 and sum(later) / len(later) * left > _WORTH_WORKERS
+            )
         return result

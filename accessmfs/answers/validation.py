@@ -1,6 +1,6 @@
 """Cross-validating a method on a user's labelled rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,36 +11,37 @@ from accessmfs.answers.sampling import Sample
 from accessmfs.answers.skill import (
     Choice,
     Difference,
+    Guessing,
     best_choice,
-    difference,
     nested_choices,
     one_standard_error_choice,
-    skill,
 )
 from accessmfs.answers.tasks import Tasks
-from accessmfs.evaluation.classifiers import TITLES
 from accessmfs.evaluation.linear import label_shares
 from accessmfs.experiment.plugins.methods import resolve_method
 from accessmfs.experiment.store.records import Method
 from accessmfs.numerics.arrays import Array
 
 _COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 25, 35, 50, 70, 100, 150, 200, 300, 500)
-# A method that needs a fit for each count tries a few counts, and then narrows in.
+# Where each count needs a fit of its own, a few are tried, and then some near the choice.
 _FIRST_COUNTS, NARROWINGS = 4, 2
-_DRAWS = 15  # of random features at the kept count, over all folds
+_QUICK_CLASSIFIERS = ("linear", "mlknn")
+_DRAWS, _MORE_DRAWS = 15, 90  # of random features at the kept count, over all folds
+# Boosting fits a model for each label. It is first tried on a few folds, with room to spare.
+_BOOSTING_LABELS, _BOOSTING_CELLS, _BOOSTING_ROWS = 12, 600, 100
+_TRIAL_FOLDS, _TRIAL_COUNT, _NEARLY_PERFECT = 2, 8, 0.98
 
 
-def candidate_counts(d: int) -> list[int]:
-    return [count for count in _COUNTS if count < d] + ([d] if d <= _COUNTS[-1] else [])
+def candidate_counts(d: int, fixed: int = 0) -> list[int]:
+    counts = [fixed + count for count in (0, *_COUNTS) if 0 < fixed + count < d]
+    return counts + ([d] if d <= fixed + _COUNTS[-1] else [])
 
 
-def first_counts(method: Method, candidates: list[int]) -> list[int]:
-    if not method.per_count or len(candidates) <= _FIRST_COUNTS + NARROWINGS:
-        return candidates
-    return [
-        candidates[-(-len(candidates) * step // _FIRST_COUNTS) - 1]
-        for step in range(1, _FIRST_COUNTS + 1)
-    ]
+def first_counts(method: Method, counts: list[int]) -> list[int]:
+    if not method.per_count or len(counts) <= _FIRST_COUNTS + NARROWINGS:
+        return counts
+    steps = range(1, _FIRST_COUNTS + 1)
+    return [counts[-(-len(counts) * step // _FIRST_COUNTS) - 1] for step in steps]
 
 
 def _joined(scores: Sequence[Score]) -> Score:
@@ -50,106 +51,183 @@ def _joined(scores: Sequence[Score]) -> Score:
     return Score(np.concatenate([score.errors for score in scores]), precision)
 
 
+def _mean(draws: Sequence[Score]) -> Score:
+    return Score(np.mean([draw.errors for draw in draws], axis=0), _joined(draws).AP)
+
+
 class Baselines(NamedTuple):
     all_features: Score
     all_features_classifier: str
     random: dict[int, Score]  # by count, averaged over the draws
-    random_error: (
-        float  # the standard error in the skill of random features that comes from the draws
-    )
+    random_error: float  # the standard error in their skill that comes from the draws
     forward: Score
-    group_losses: Array | None  # in skill; a second row has their standard errors
+    column_losses: Array | None  # in a ridge regression; a second row has their standard errors
 
 
 class Validation:
     """Scores at each count, from rankings made afresh inside each fold."""
 
-    def __init__(self, executor: Tasks, sample: Sample, Y: Array, method: Method) -> None:
-        self.executor, self.method, self._folds = executor, method, range(len(sample.folds))
+    def __init__(self, tasks: Tasks, sample: Sample, Y: Array, method: Method) -> None:
+        self.tasks, self.sample, self.method = tasks, sample, method
+        self._folds, self._fold_of = range(len(sample.folds)), sample.fold_of
         self.Y = np.concatenate([Y[fold.held_out] for fold in sample.folds])
-        self.fold_of = np.repeat(self._folds, [len(fold.held_out) for fold in sample.folds])
-        self.guesses = np.array([label_shares(Y[f.labelled]) for f in sample.folds])[self.fold_of]
-        self.guessing = squared_errors(self.guesses, self.Y) @ label_weights(Y)
+        self.guesses = np.array([label_shares(Y[f.labelled]) for f in sample.folds])[self._fold_of]
+        errors = squared_errors(self.guesses, self.Y) @ label_weights(Y)
+        self.guessing = Guessing(errors, sample.clusters)
         self.kept: dict[int, list[Array]] = {}  # by count, then fold
-        self._scores: dict[Choice, list[Score]] = {}
+        self.scores: dict[Choice, list[Score]] = {}
+        self.boosting_skipped = ""  # why
 
     def try_counts(self, counts: list[int]) -> None:
-        tasks = [(HeldOut.chosen, fold, self.method, counts, tuple(TITLES)) for fold in self._folds]
-        found = self.executor.run(tasks, "ranking in each fold")
+        tasks = [(HeldOut.chosen, f, self.method, counts, _QUICK_CLASSIFIERS) for f in self._folds]
+        found = self.tasks.run(tasks, "ranking in each fold")
         for count in counts:
             self.kept[count] = [fold[count][0] for fold in found]
-            for classifier in TITLES:
-                self._scores[count, classifier] = [fold[count][1][classifier] for fold in found]
+            for classifier in _QUICK_CLASSIFIERS:
+                self.scores[count, classifier] = [fold[count][1][classifier] for fold in found]
 
-    def narrow(self, candidates: list[int]) -> None:
-        """Try the middle of the untried counts below the choice, or else of those above the best."""
-        errors = self._errors(None)
+    def untried_count(self, counts: Iterable[int], tried: Iterable[int]) -> int | None:
+        """The middle of the untried counts below the choice, or else of those above the best."""
+        errors, counts, tried = self._errors(None), sorted(counts), list(tried)
         count, best = one_standard_error_choice(errors, self.guessing)[0], best_choice(errors)[0]
-        below = max((tried for tried in self.kept if tried < count), default=0)
-        above = min((tried for tried in self.kept if tried > best), default=best)
-        untried = [r for r in candidates if below < r < count] or [
-            r for r in candidates if best < r < above
+        below = max((other for other in tried if other < count), default=0)
+        above = min((other for other in tried if other > best), default=best)
+        untried = [c for c in counts if below < c < count] or [
+            c for c in counts if best < c < above
         ]
-        if untried:
-            self.try_counts([untried[len(untried) // 2]])
+        return untried[len(untried) // 2] if untried else None
+
+    def can_boost(self, count: int) -> bool:
+        labels = self.Y.shape[1]
+        return labels <= _BOOSTING_LABELS and labels * count <= _BOOSTING_CELLS
+
+    def try_boosting(self, count: int | None) -> None:
+        """At `count`, or one near the best. Only if it leads there is it tried at other counts."""
+        best = best_choice(self._errors(count))
+        counts = [c for c in sorted(self.kept) if self.can_boost(c)]
+        roomy = (c for c in counts if c >= max(best[0], _TRIAL_COUNT))
+        first = count or next(roomy, max(counts, default=best[0]))
+        self.boosting_skipped = self._reason_to_skip(first, best)
+        if self.boosting_skipped:
+            return
+        self._boost(first)
+        if best_choice(self._errors(count))[1] != "boosting":
+            return
+        tried = {first}
+
+        def also(other: int | None) -> None:
+            if other in counts and other not in tried:
+                tried.add(other)
+                self._boost(other)
+
+        also(max((c for c in counts if 2 * c <= first), default=None))
+        also(min((c for c in counts if c >= 2 * first), default=counts[-1]))
+        for _ in range(NARROWINGS if count is None else 0):
+            also(self.untried_count(counts, tried))
+
+    def _reason_to_skip(self, count: int, best: Choice) -> str:
+        labels, rows = self.Y.shape[1], min(len(fold.labelled) for fold in self.sample.folds)
+        if not self.can_boost(count):
+            return f"it would take too long, with {labels:,} label(s) and {count:,} feature(s)"
+        if rows < _BOOSTING_ROWS:
+            return f"{rows} rows to train on are too few for it"
+        if self.skill(self.score(best)) > _NEARLY_PERFECT:
+            return "almost no error is left for it to remove"
+        folds = self._folds[:_TRIAL_FOLDS]
+        trial = _joined(self.scored(self.kept[count], "boosting", folds)).errors
+        guessing = self.guessing.of_rows(np.arange(len(trial)))._replace(clusters=())
+        behind = guessing.difference(self.score(best).errors[: len(trial)], trial)
+        is_behind = behind.size > behind.error / 2
+        return f"it fell behind in the first {len(folds)} folds" if is_behind else ""
+
+    def _boost(self, count: int) -> None:
+        self.scores[count, "boosting"] = self.scored(self.kept[count], "boosting", self._folds)
+
+    def scored(self, features: Sequence[Array], classifier: str, folds: range) -> list[Score]:
+        """`features` has those of each fold."""
+        tasks = [(HeldOut.scored, fold, classifier, features[fold]) for fold in folds]
+        return self.tasks.run(tasks, "training classifiers")
+
+    def score_of(self, features: Array, classifier: str) -> Score:
+        """Of the same features in every fold."""
+        return _joined(self.scored([features] * len(self._folds), classifier, self._folds))
 
     def score(self, choice: Choice) -> Score:
-        return _joined(self._scores[choice])
+        return _joined(self.scores[choice])
 
     def _errors(self, count: int | None) -> dict[Choice, Array]:
-        return {c: self.score(c).errors for c in self._scores if count in (None, c[0])}
+        return {c: self.score(c).errors for c in self.scores if count in (None, c[0])}
 
     def choose(self, count: int | None) -> tuple[Choice, list[Choice], Score]:
-        """The choice; each fold's, made without it; and the unflattered score that those give."""
+        """The choice; each fold's, made without it; and the nested score that those give."""
         errors = self._errors(count)
-        by_fold = nested_choices(errors, self.guessing, self.fold_of)
-        score = _joined([self._scores[choice][fold] for fold, choice in enumerate(by_fold)])
+        by_fold = nested_choices(errors, self.guessing, self._fold_of)
+        score = _joined([self.scores[choice][fold] for fold, choice in enumerate(by_fold)])
         return one_standard_error_choice(errors, self.guessing), by_fold, score
 
-    def baselines(self, choice: Choice, groups: Array | None) -> Baselines:
+    def baselines(self, choice: Choice, d: int, columns: Array | None) -> Baselines:
         """All, random and Forward's features, on the same rows."""
         (count, classifier), folds = choice, self._folds
-        draws = dict.fromkeys(self.kept, 1) | {count: -(-_DRAWS // len(folds))}
         forward = replace(resolve_method("forward"), grid={})
-        found = self.executor.run(
+        for_all = "linear" if classifier == "boosting" and not self.can_boost(d) else classifier
+        found = self.tasks.run(
             [
-                *((HeldOut.everything, fold, classifier, groups) for fold in folds),
-                *((HeldOut.random, fold, draws, classifier) for fold in folds),
+                *((HeldOut.everything, fold, for_all, columns) for fold in folds),
                 *((HeldOut.chosen, fold, forward, [count], (classifier,)) for fold in folds),
             ],
             "scoring baselines",
         )
-        whole, drawn, picked = (found[i : i + len(folds)] for i in range(0, len(found), len(folds)))
-        random = {size: _joined([_mean(fold[size]) for fold in drawn]) for size in draws}
-        spreads = [np.var([draw.errors.mean() for draw in fold[count]], ddof=1) for fold in drawn]
-        random_error = (
-            np.sqrt(np.mean(spreads) / (draws[count] * len(folds))) / self.guessing.mean()
-        )
+        whole, picked = found[: len(folds)], found[len(folds) :]
         tried = {name: _joined([scores[name] for scores, _ in whole]) for name in whole[0][0]}
         better = max(tried, key=lambda name: self.skill(tried[name]))
+        counts = [size for size, own in self.scores if own == classifier]
+        losses = None if columns is None else self._in_skill(whole, tried["linear"])
         return Baselines(
             tried[better],
             better,
-            random,
-            float(random_error),
+            *self._random(choice, counts, _DRAWS),
             _joined([fold[count][1][classifier] for fold in picked]),
-            None if groups is None else self._in_skill([losses for _, losses in whole]),
+            losses,
         )
 
-    def _in_skill(self, by_fold: list[Array]) -> Array:
-        losses, variances = np.sum(by_fold, axis=0)
+    def with_more_draws(self, baselines: Baselines, choice: Choice) -> Baselines:
+        random, error = self._random(choice, [], _MORE_DRAWS)
+        return baselines._replace(random=baselines.random | random, random_error=error)
+
+    def with_all_boosted(self, baselines: Baselines, d: int) -> Baselines:
+        """Before it is said that nothing predicts the labels, curves get their chance."""
+        rows = min(len(fold.labelled) for fold in self.sample.folds)
+        if not self.can_boost(d) or rows < _BOOSTING_ROWS:
+            return baselines
+        boosted = self.score_of(np.arange(d), "boosting")
+        if self.skill(boosted) <= self.skill(baselines.all_features):
+            return baselines
+        return baselines._replace(all_features=boosted, all_features_classifier="boosting")
+
+    def _random(
+        self, choice: Choice, counts: list[int], total: int
+    ) -> tuple[dict[int, Score], float]:
+        (count, classifier), folds = choice, self._folds
+        draws = dict.fromkeys(counts, 1) | {count: -(-total // len(folds))}
+        tasks = [(HeldOut.random, fold, draws, classifier) for fold in folds]
+        drawn = self.tasks.run(tasks, "scoring random features")
+        spreads = [np.var([draw.errors.mean() for draw in fold[count]], ddof=1) for fold in drawn]
+        error = (
+            np.sqrt(np.mean(spreads) / (draws[count] * len(folds))) / self.guessing.errors.mean()
+        )
+        return {size: _joined([_mean(f[size]) for f in drawn]) for size in draws}, float(error)
+
+    def _in_skill(self, whole: list[tuple], linear: Score) -> Array:
+        losses, variances = np.sum([own for _, own in whole], axis=0)
         # Each pair of rows meets in two folds, once on each side, which doubles the variance.
-        return np.array([losses, np.sqrt(2 * variances)]) / self.guessing.sum()
+        errors = np.sqrt(2 * variances)
+        if alone := Guessing(self.guessing.errors).difference(linear.errors).error:
+            errors *= max(1.0, self.difference(linear).error / alone)  # for rows that are alike
+        return np.array([losses, errors]) / self.guessing.errors.sum()
 
     def skill(self, score: Score) -> float:
-        return skill(score.errors, self.guessing)
+        return self.difference(score).size
 
     def difference(self, score: Score, baseline: Score | None = None) -> Difference:
         """Over the baseline, or else over guessing."""
-        return difference(
-            score.errors, self.guessing if baseline is None else baseline.errors, self.guessing
-        )
-
-
-def _mean(draws: Sequence[Score]) -> Score:
-    return Score(np.mean([draw.errors for draw in draws], axis=0), _joined(draws).AP)
+        return self.guessing.difference(score.errors, None if baseline is None else baseline.errors)

@@ -14,7 +14,8 @@ SUMMARIES = {
     "sweep": "Search each method's grid over data sets and ratios. Run it again to resume.",
     "select": (
         "Rank the features of your own partly labelled file: CSV, TSV, Excel, Parquet, ARFF,\n"
-        "MATLAB or LIBSVM, or - for standard input. For your own data, use method=distilled."
+        "MATLAB or LIBSVM, or - for standard input.\n"
+        "Use method=additive for a table, and method=distilled for sparse text."
     ),
     "report": "Turn a sweep's stored trials into tables, figures and one HTML page.",
 }
@@ -33,7 +34,9 @@ _EXAMPLES = {
         "out=outputs/paper export_to=trials.jsonl.xz",
     ],
     "select": [
-        "customers.csv labels=-3 method=distilled n_features=auto out=answers",
+        "customers.csv labels=-3 method=additive n_features=auto out=answers",
+        "customers.csv labels=-3 dry_run=true",
+        'visits.csv labels=-1 groups=patient_id "fixed_features=[age,sex]"',
         "mail.csv labels=-6 n_features=50",
         "mail.arff tuning=validation n_features=50 reduced=small.arff",
         'mail.csv "labels=[spam,urgent]" method=correlation',

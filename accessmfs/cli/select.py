@@ -34,6 +34,13 @@ def main(arguments: argparse.Namespace) -> int:
     if options.get("check", True) is True:
         options["check"] = "quick"
     answers = select(Path(paths[0]).expanduser(), config_dir=arguments.config_dir, **options)
+    if options.get("dry_run") and answers.readings is not None:
+        # A name may hold a line break, and each column must keep to one line.
+        rows = [
+            [" ".join(str(cell).splitlines()) for cell in row] for row in answers.readings.values
+        ]
+        print(format_table(list(answers.readings), rows))
+        return 0
     try:
         write_rows(sys.stdout, _PRINTED, answers.ranking[_PRINTED].itertuples(index=False))
         sys.stdout.flush()
@@ -71,7 +78,9 @@ def _say(answers: Answers) -> None:
         header = [f"Held-out rows, {TITLES[answers.classifier]}:", "features", "skill", "AP"]
         width = 3 if answers.check.AP.isna().all() else 4
         logger.info("%s", format_table(header[:width], [row[:width] for row in rows]))
-    if answers.verdict in (verdicts.NO_BETTER, verdicts.NOTHING):
+    if answers.verdict in (verdicts.NO_BETTER, verdicts.NOTHING) or sentences.is_doubted(
+        answers.summary
+    ):
         logger.warning("warning: %s", answers.summary)
     elif answers.summary:
         logger.info("%s", answers.summary)

@@ -9,16 +9,18 @@ from scipy import sparse
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from accessmfs.data.dataset import UNLABELLED
-from accessmfs.data.outliers.robust_scaling import robustly_scaled
+from accessmfs.data.outliers.robust_scaling import RobustScaler
 from accessmfs.errors import check_choice
+from accessmfs.evaluation.boosting import BoostingClassifier
 from accessmfs.evaluation.linear import LinearClassifier
 from accessmfs.evaluation.mlknn import MLkNN
 from accessmfs.numerics.arrays import Array, Matrix, to_csr, to_dense
 from accessmfs.numerics.features import Features
 from accessmfs.numerics.neighbours.search import SEARCHES, keyed_search
 
-CLASSIFIERS = ("mlknn", "binary_relevance", "classifier_chain")  # those that experiments offer
-TITLES = {"linear": "a linear classifier", "mlknn": "ML-kNN"}  # those that `select` validates
+CLASSIFIERS = ("mlknn", "binary_relevance", "classifier_chain", "boosting")  # for experiments
+# Those that `select` validates.
+TITLES = {"linear": "a linear classifier", "mlknn": "ML-kNN", "boosting": "gradient boosting"}
 
 
 class _OneLabel(ClassifierMixin, BaseEstimator):
@@ -89,18 +91,32 @@ def build_classifier(name: str, **settings: Any) -> Any:
     """An object with fit(X, Y) and predict_proba(X), for the features of `classifier_input`."""
     if name == "mlknn":
         return MLkNN(neighbours=settings.pop("neighbours", "exact"), **settings)
+    if name == "boosting":
+        return BoostingClassifier()
     return LinearClassifier() if name == "linear" else _Transformed(name)
 
 
-def classifier_input(name: str, features: Features) -> Matrix:
+class ClassifierInput:
     """The linear classifier takes the features free of units and skew; the others, as scaled."""
-    if name != "linear" or not features.d:
-        return features.source
-    values = robustly_scaled(features, reduce_skew=True)
-    squares = values.power(2) if sparse.issparse(values) else values**2
-    spreads = np.sqrt(np.maximum(squares.mean(axis=0) - values.mean(axis=0) ** 2, 1e-12))
-    # Half way to standardising: a rare word then counts for something, but not for everything.
-    shape = (features.d, features.source.shape[1])
-    placing = sparse.csr_array((spreads**-0.5, (np.arange(features.d), features.columns)), shape)
-    placed = values @ placing
-    return to_csr(placed) if sparse.issparse(placed) else np.ascontiguousarray(placed)
+
+    def __init__(self, name: str, features: Features) -> None:
+        self._scaler = None
+        if name == "linear" and features.d:
+            self._scaler = RobustScaler(features, reduce_skew=True)
+            values = self._scaler.transform(features.source)
+            squares = values.power(2) if sparse.issparse(values) else values**2
+            spreads = np.sqrt(np.maximum(squares.mean(axis=0) - values.mean(axis=0) ** 2, 1e-12))
+            # Half way to standardising: a rare word then counts for something, but not everything.
+            places = (np.arange(features.d), features.columns)
+            shape = (features.d, features.source.shape[1])
+            self._placing = sparse.csr_array((spreads**-0.5, places), shape)
+
+    def transform(self, X: Matrix) -> Matrix:
+        if self._scaler is None:
+            return X
+        placed = self._scaler.transform(X) @ self._placing
+        return to_csr(placed) if sparse.issparse(placed) else np.ascontiguousarray(placed)
+
+
+def classifier_input(name: str, features: Features) -> Matrix:
+    return ClassifierInput(name, features).transform(features.source)

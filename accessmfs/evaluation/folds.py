@@ -182,9 +182,11 @@ def cross_validation(
         return [Split(labelled[~np.isin(groups[labelled], groups[p])], p) for p in parts]
     scored = scored[np.argsort(times[scored], kind="stable")]
     wanted = np.linspace(_FIRST_TRAINING, 1, count + 1)[:-1] * len(scored)
+    periods = np.split(scored, _cuts(times[scored], wanted.tolist(), True))[1:]
     splits = [
-        Split(labelled[times[labelled] < times[part[0]]], np.sort(part))
-        for part in np.split(scored, _cuts(times[scored], wanted.tolist(), True))[1:]
+        Split(labelled[times[labelled] < times[period[0]]], np.sort(part))
+        for period in periods  # with few distinct times, a period is shared among several folds
+        for part in np.array_split(period, min(count // len(periods), len(period)))
     ]
     return [_with_groups_apart(split, groups, rng) for split in splits]
 

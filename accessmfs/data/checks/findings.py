@@ -43,11 +43,15 @@ def check_data(data: Dataset, rows: Array, prefix: str = "") -> Findings:
     return Findings([warning for warning in found if warning], copies, groups)
 
 
-def data_warnings(data: Dataset, prefix: str = "") -> list[DataWarning]:
-    """For an experiment, whose splits follow only what the user has said."""
+def data_warnings(
+    data: Dataset, prefix: str = "", *, keeps_copies_together: bool = False
+) -> list[DataWarning]:
+    """An experiment's splits follow only what the user has said, so there copies do harm."""
     rows = np.random.default_rng(0).permutation(np.flatnonzero(data.labelled))[:MOST_ROWS]
     found = check_data(data, rows, prefix)
-    if not found.copies or (data.groups is not None and _same_parts(found.groups, data.groups)):
+    if keeps_copies_together or not found.copies:
+        return found.warnings
+    if data.groups is not None and _same_parts(found.groups, data.groups):
         return found.warnings
     text = (
         f"{found.copies}. A copy among the test rows flatters every score: remove the copies, or "
