@@ -161,7 +161,7 @@ def stratified_parts(
 
 
 def _group_parts(groups: Array, count: int) -> Array:
-    """Each row's part. Large groups first, and then in their order, each joins the smallest part."""
+    """Each row's part. Large groups first, then in their order, each joins the smallest part."""
     _, first, codes, sizes = np.unique(groups, True, True, True)
     filled, parts = np.zeros(count, int), np.empty(len(sizes), int)
     for group in np.lexsort((first, sizes <= len(groups) / count**2)).tolist():

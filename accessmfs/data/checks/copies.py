@@ -60,7 +60,7 @@ def _others_alike(keys: Array) -> Array:
 
 
 def _expected_twins(rows: Array, columns: Array, keys: Array, hashes: Array, shape: tuple) -> Array:
-    """For each row, how many others would equal it by chance. The cells are those that are not 0."""
+    """For each row, how many others would equal it by chance. Cells that are 0 are not given."""
     n, d = shape
     if d > _MOST_COLUMNS:
         zeros = np.log(np.maximum(n - 1 - np.bincount(columns, minlength=d), 1) / (n - 1))

@@ -57,7 +57,7 @@ def _is_split(codes: Array, given: Array | None) -> bool:
 
 
 def _label_likeness(codes: Array, columns: Columns) -> float:
-    """The largest share of a label's variance that lies between groups, or 0 if it may be chance."""
+    """The largest share of a label's variance between groups, or 0 if it may be chance."""
     n, levels = len(codes), codes.max() + 1
     error = np.sqrt(2 * levels / n / (n - levels))
     share = explained_shares(codes, columns.targets).max(initial=0)
