@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from accessmfs.data.dataset import UNLABELLED, Dataset
+from accessmfs.data.formats.raw import as_pandas, is_frame
 from accessmfs.data.scaling import Scaler
 from accessmfs.errors import InputError, note
 from accessmfs.evaluation.classifiers import ClassifierInput, build_classifier
@@ -23,7 +24,8 @@ class Predictor:
     """Encodes, fills and scales new rows as the table's own were. `train` lets it predict."""
 
     def __init__(self, data: Dataset, kept: Array, scaling: str) -> None:
-        self._encoder, self._positions = data.encoder, np.sort(kept)
+        self._positions = np.sort(kept)
+        self._encoder = data.encoder and data.encoder.with_features(self._positions)
         self._names = [data.feature_names[position] for position in self._positions]
         self._ranked = np.searchsorted(self._positions, kept)
         self._scaler = Scaler(data.X[:, self._positions], scaling)
@@ -39,7 +41,7 @@ class Predictor:
 
     def transform(self, new: Any) -> pd.DataFrame:
         X = to_dense(self._scaler.transform(self._encoded(new)))[:, self._ranked]
-        return pd.DataFrame(X, _index(new), [self._names[place] for place in self._ranked])
+        return pd.DataFrame(X, _index(new, len(X)), [self._names[place] for place in self._ranked])
 
     def predict(self, new: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The labels, and their probabilities."""
@@ -48,7 +50,7 @@ class Predictor:
         X = self._encoded(new)
         unknown = np.full((X.shape[0], len(self._label_names)), UNLABELLED)
         labels, probabilities = self._completed(X, unknown)
-        index, names = _index(new), self._label_names
+        index, names = _index(new, len(labels)), self._label_names
         return pd.DataFrame(labels, index, names), pd.DataFrame(probabilities, index, names)
 
     def complete(self, data: Dataset, rows: Array) -> tuple[Array, Array]:
@@ -58,11 +60,11 @@ class Predictor:
     def _encoded(self, new: Any) -> Matrix:
         if isinstance(new, str | os.PathLike):
             new = Path(new).expanduser()
-        elif not hasattr(new, "columns"):
+        elif not is_frame(new):
             raise InputError(f"give a DataFrame or a path, not a {type(new).__name__}.")
         if self._encoder is None:
-            return self._by_feature_name(new)
-        X, _, notes = self._encoder.transform(new, self._positions.tolist())
+            return self._by_feature_name(as_pandas(new))
+        X, _, notes = self._encoder.transform(new)
         for text in notes:
             note(text)
         return X
@@ -98,8 +100,9 @@ class Predictor:
         return is_true.astype(int), found
 
 
-def _index(new: Any) -> pd.Index | None:
-    return new.index if isinstance(new, pd.DataFrame) else None
+def _index(new: Any, rows: int) -> pd.Index | None:
+    """A last row of totals is not read."""
+    return new.index[:rows] if isinstance(new, pd.DataFrame) else None
 
 
 def _class_groups(data: Dataset) -> Iterator[Array]:

@@ -22,7 +22,7 @@ from accessmfs.config.keywords import given_keywords, records_keywords
 from accessmfs.config.loading import settings_from
 from accessmfs.data.checks import data_warnings
 from accessmfs.data.dataset import Dataset
-from accessmfs.data.formats.raw import is_standard_input, printable
+from accessmfs.data.formats.raw import is_frame, is_standard_input, printable
 from accessmfs.data.formats.writers import files_written, is_replaceable, write_dataset
 from accessmfs.data.loading import load_dataset
 from accessmfs.data.options import OPTION_NAMES
@@ -171,6 +171,8 @@ def select(
     frames = {
         k: options.pop(k) for k in ("labels", "test") if len(getattr(options.get(k), "shape", ()))
     }
+    if isinstance(missing, Mapping):  # its keys are names of columns, which may hold dots
+        frames["missing"] = options.pop("missing")
     if is_quick := check == "quick":
         del options["check"]
     config = request.compose("select", list(settings_from(options))).config
@@ -268,7 +270,7 @@ def _read(source: Any, request: Request, frames: Mapping[str, Any]) -> tuple[Dat
         read = load_dataset if is_named else partial(read_file, missing_indicators=True)
         data = read(source, **given, **frames)
         title = "standard input" if is_standard_input(source) else printable(Path(source).name)
-    elif hasattr(source, "columns"):
+    elif is_frame(source):
         data, title = read_file(source, missing_indicators=True, **given, **frames), "the table"
     else:
         raise InputError(f"give a path, a DataFrame or a Dataset, not a {type(source).__name__}.")

@@ -8,8 +8,8 @@ from scipy import sparse
 from accessmfs.answers import verdicts
 from accessmfs.answers.given import given_features
 from accessmfs.answers.stability import STABLE, UNSTABLE
-from accessmfs.data.checks.columns import typed_option
 from accessmfs.data.dataset import Dataset
+from accessmfs.data.options import option_text
 from accessmfs.evaluation.classifiers import TITLES
 from accessmfs.experiment.store.records import Method
 
@@ -175,7 +175,7 @@ def _disagreement(context: Context) -> str:
 def _unserved(labels: Any, missed: dict[str, str], is_sound: bool) -> str:
     parts = [
         f"The selection does not serve {label}, which goes with {feature}: "
-        f"{typed_option('fixed_features', feature)} keeps that."
+        f"{option_text('fixed_features', [feature])} keeps that."
         for label, feature in list(missed.items())[:3]
     ]
     others = labels.label[(labels.verdict != "predicted") & ~labels.label.isin(list(missed)[:3])]

@@ -44,7 +44,7 @@ def near_copies(X: Matrix, kept: Array) -> dict[int, tuple[int, float]]:
         columns = to_dense(X[:, block])
         columns = columns - columns.mean(axis=0)
         norms = np.outer(np.sqrt(features.scatter), np.linalg.norm(columns, axis=0))
-        correlations = (features.transposed_times(columns) / norms).T
+        correlations = (features.cross_products(columns) / norms).T
         for i, j in np.argwhere(correlations**2 >= NEAR_COPY):
             if place[copy := int(features.columns[j])] > place[block[i]]:
                 found.setdefault(copy, (int(block[i]), float(correlations[i, j])))

@@ -151,7 +151,7 @@ def missed_features(
     for j in unserved:
         known = Y[:, j] >= 0
         targets = np.where(known, Y[:, j] - Y[known, j].sum() / max(known.sum(), 1), 0)
-        strengths = X.transposed_times(targets[:, None])[:, 0] ** 2 / X.scatter
+        strengths = X.cross_products(targets[:, None])[:, 0] ** 2 / X.scatter
         feature = X.columns[np.argmax(np.where(np.isin(X.columns, kept), -1, strengths))]
         cut = best_threshold(to_dense(X.source[:, [feature]])[known, 0], Y[known, j])
         if (

@@ -10,7 +10,7 @@ from typing import Any
 from accessmfs.answers import sentences, verdicts
 from accessmfs.answers.result import Answers
 from accessmfs.answers.select import select
-from accessmfs.cli.config import parse_settings
+from accessmfs.cli.config import keywords, parse_settings
 from accessmfs.cli.terminal import format_table
 from accessmfs.config.loading import as_yaml, load_config
 from accessmfs.errors import InputError
@@ -30,10 +30,10 @@ def main(arguments: argparse.Namespace) -> int:
     if len(paths) != 1:
         found = f" Found: {', '.join(paths)}. Quote a path with spaces." if paths else ""
         raise InputError(f"name one data file, as in: accessmfs-select mail.csv labels=-6.{found}")
-    options: dict[str, Any] = dict(settings)
+    options = keywords(settings, arguments.config_dir)
     if options.get("check", True) is True:
         options["check"] = "quick"
-    answers = select(Path(paths[0]).expanduser(), config_dir=arguments.config_dir, **options)
+    answers = select(Path(paths[0]).expanduser(), **options)
     if options.get("dry_run") and answers.readings is not None:
         # A name may hold a line break, and each column must keep to one line.
         rows = [

@@ -12,7 +12,7 @@ from sklearn.model_selection import BaseCrossValidator, KFold
 from sklearn.utils import check_consistent_length, check_random_state
 
 from accessmfs.data.dataset import UNLABELLED
-from accessmfs.data.label_matrix import labelled_rows, marked_unknown
+from accessmfs.data.label_matrix import check_same_rows, labelled_rows, marked_unknown
 from accessmfs.errors import InputError, check_count
 from accessmfs.numerics.arrays import Array
 
@@ -252,6 +252,7 @@ class LabelledKFold(BaseCrossValidator):
         if y is None:
             raise InputError("LabelledKFold needs y, to see which rows are labelled.")
         check_consistent_length(X, y, groups)
+        check_same_rows(X=X, y=y, groups=groups)
         Y = marked_unknown(y)
         rows, units = np.flatnonzero(labelled_rows(Y.reshape(len(Y), -1))), np.arange(len(Y))
         if groups is not None:

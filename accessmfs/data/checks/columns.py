@@ -1,6 +1,5 @@
 """What the checks share: one number for each cell of the file, and two measures of association."""
 
-import shlex
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 from scipy import sparse, special
 
 from accessmfs.data.dataset import Dataset
+from accessmfs.data.options import option_text
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
 
 FEWEST_ROWS = 30
@@ -26,11 +26,6 @@ def column_codes(data: Dataset) -> tuple[Array, list[str]]:
     places: dict[str, int] = {}
     names = data.feature_columns or data.feature_names
     return np.array([places.setdefault(name, len(places)) for name in names], int), list(places)
-
-
-def typed_option(option: str, value: str) -> str:
-    """As it can be pasted into a shell."""
-    return f"{option}={shlex.quote(value)}"
 
 
 class Columns:
@@ -85,7 +80,7 @@ class Columns:
         return self.data.label_names[self.labels[place]]
 
     def option(self, name: str, value: str) -> str:
-        return typed_option(self.prefix + name, value)
+        return option_text(self.prefix + name, [value])
 
 
 def standardised(values: Array) -> Array:
