@@ -60,7 +60,7 @@ class Analysis:
             found = check_data(self.data, sampling.shuffled_labelled(self.data, seed)[:MOST_ROWS])
         self._warnings, self._dependence = found.warnings, Dependence(found.groups, self.data.times)
         if found.copies:
-            note(f"{found.copies}. Such copies stay on one side of every split.")
+            note(f"{found.copies}. Copies stay on one side of every split.")
         for warning in found.warnings:
             note(warning.text, ValidityWarning)
         self._runner = TrialRunner(self.data, self.protocol, fixed=self.fixed)

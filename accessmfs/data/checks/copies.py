@@ -7,6 +7,7 @@ from accessmfs.numerics.arrays import Array, Matrix, to_csr
 
 _FALSE_DISCOVERIES = 0.05
 _MOST_EXPECTED = 0.5  # twins by chance, above which a pattern is simply a common one
+_HARMLESS = 0.05  # a share of the rows
 _MOST_COLUMNS = 300  # for which rows that differ in one column are counted
 _FEWEST_PATTERNS = 12  # whose counts must share a factor to show that a whole table is repeated
 
@@ -38,6 +39,9 @@ def copy_codes(values: Matrix) -> Array:
     ordered = np.sort(chances)  # Benjamini and Hochberg's rule
     passing = ordered[ordered <= _FALSE_DISCOVERIES * np.arange(1, len(ordered) + 1) / len(ordered)]
     is_copy = chances <= passing.max(initial=-1)
+    # Where chance alone gives about as many twins, those that look unlikely are its luckiest.
+    by_chance = np.sum(np.minimum(expected, 1) * counts)
+    is_copy &= bool(np.sum(counts[is_copy] - 1) > min(by_chance, _HARMLESS * n))
     return np.where(is_copy[patterns], patterns, len(counts) + np.arange(n))
 
 

@@ -9,8 +9,9 @@ from accessmfs.numerics.arrays import Array
 
 _LAGS = 5
 _LEAST, _SURE = 0.1, 5  # an autocorrelation that matters; and its standard errors
+_STRONG = 0.4  # the autocorrelation at which an order that may not be time is worth a word anyway
 _TIME_NAME = re.compile(
-    r"(?i)(?<![a-z])(date|day|week|month|year|time|timestamp|period|t)(?![a-z])"
+    r"(?i)(?<![a-z])(date|day|week|month|year|time|timestamp|period|t)(?![a-z0-9])"
 )
 
 
@@ -80,7 +81,12 @@ def _warning(
     advice = f"Give {option}" if name else f"If the rows are in order of time, give {option}"
     # A feature that follows the label drifts with it, which is no fault.
     if _autocorrelations(_residuals(features, targets)).max(initial=0) < 2 * _LEAST:
-        return DataWarning(f"{start}. {advice} to be scored on later rows.")
+        is_worth_saying = name or drifts.max() > _STRONG
+        return (
+            DataWarning(f"{start}. {advice} to be scored on later rows.")
+            if is_worth_saying
+            else None
+        )
     text = (
         f"{start}, and so do features, so a classifier can score well just by recognising "
         f"neighbouring rows. {advice}."

@@ -31,7 +31,7 @@ def check_data(data: Dataset, rows: Array, prefix: str = "") -> Findings:
         among = "the" if len(rows) == data.labelled.sum() else "a random"
         copies = (
             f"{count:,} of {among} {len(rows):,} labelled rows "
-            f"repeat{'s' * (count == 1)} another in every feature"
+            f"{'is a copy' if count == 1 else 'are copies'} of another, equal in every feature"
         )
         groups = _joined(len(data.Y), columns.rows, codes, groups)
     # From here on a set of copies counts once, and so does a group for the drift.
