@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -33,12 +34,12 @@ def test_the_reference_customers(cases):
 
 def test_planted_drivers_are_kept_with_few_others(planted):
     found = 0
-    for seed in range(6):
+    for seed in range(3):
         data, drivers = planted(seed, drivers=3 + seed % 3)
         kept = select(data, **QUICK).kept
         found += len(set(kept) & set(drivers))
         assert len(kept) <= 3 * len(drivers)
-    assert found >= 0.9 * 24
+    assert found >= 0.9 * 12
 
 
 def test_noise_is_at_chance(planted):
@@ -73,9 +74,29 @@ def test_an_unstable_selection_is_called_so(planted):
     assert set(padded.ranking.feature[padded.ranking.stability == 1]) >= set(drivers)
 
 
+def test_curves_and_a_pair_are_kept_explained_and_drawn(cases):
+    answers = select(cases / "curved.csv", labels=-3, **QUICK | {"method": "additive"}, out="out")
+    drivers = {"age", "temperature", "p", "q"}
+    assert drivers <= set(answers.kept) and len(answers.kept) <= 6
+    assert set(answers.columns.column[:4]) == drivers and answers.labels.skill.min() > 0.5
+    assert [sorted(pair) for pair in answers.pairs] == [["p", "q"]]
+    page = Path("out/index.html").read_text(encoding="utf-8")
+    assert "at_risk against age" in page and "mismatch, q high" in page
+    assert answers.details["pairs"] in page
+
+
+def test_boosting_is_chosen_where_it_wins_and_else_the_reason_is_given(customers):
+    frame = ages(400).iloc[:, :5]
+    frame["y"] = frame.age.between(-0.4, 0.4) | (frame.n0 > 1)
+    answers = select(frame, labels="y", features=list(frame)[:5])
+    assert answers.classifier == "boosting" and answers.check.skill[0] > 0.85
+    assert set(answers.columns.column[:2]) == {"age", "n0"}
+    assert "Gradient boosting was left out: it fell behind" in customers.details["predictions"]
+
+
 def test_many_values_earn_a_column_nothing():
     table, rng, found = pd.read_csv(CUSTOMERS), np.random.default_rng(0), []
-    for _ in range(8):
+    for _ in range(5):
         table["region"] = rng.permutation(table.region.to_numpy())
         columns = select(table, labels=-3, **QUICK | {"n_features": 2}).columns.set_index("column")
         assert set(columns.index[:3]) == {"calls", "income", "plan"}

@@ -6,7 +6,7 @@ from scipy import sparse
 from sklearn.linear_model import Ridge
 
 from accessmfs.answers import sampling
-from accessmfs.answers.skill import nested_choices, one_standard_error_choice
+from accessmfs.answers.skill import Guessing, nested_choices, one_standard_error_choice
 from accessmfs.answers.stability import kept_shares, nogueira
 from accessmfs.data.dataset import Dataset
 from accessmfs.evaluation import linear
@@ -37,13 +37,20 @@ def test_each_labelled_row_is_held_out_once(seed, n):
 
 @given(SEEDS)
 def test_a_folds_own_errors_do_not_move_its_choice(seed):
-    rng, folds, guessing = np.random.default_rng(seed), np.arange(50) % 5, np.ones(50)
+    rng, folds, guessing = np.random.default_rng(seed), np.arange(50) % 5, Guessing(np.ones(50))
     errors = {(count, "linear"): rng.random(50) for count in (1, 2, 4)}
     tempting = errors | {(4, "linear"): errors[4, "linear"] - 9 * (folds == 0)}
     assert one_standard_error_choice(tempting, guessing)[0] == 4
     assert (
         nested_choices(tempting, guessing, folds)[0] == nested_choices(errors, guessing, folds)[0]
     )
+
+
+@given(SEEDS, st.integers(2, 6))
+def test_standard_errors_count_groups(seed, size):
+    errors, groups = np.random.default_rng(seed).random(30), np.repeat(range(30), size)
+    repeated = Guessing(np.ones(30 * size), (groups,)).difference(errors[groups])
+    assert repeated[:2] == pytest.approx(Guessing(np.ones(30)).difference(errors)[:2])
 
 
 @pytest.mark.parametrize("container", [np.asarray, sparse.csr_array])
