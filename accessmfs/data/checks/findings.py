@@ -37,9 +37,11 @@ def check_data(data: Dataset, rows: Array, prefix: str = "") -> Findings:
     # From here on a set of copies counts once, and so does a group for the drift.
     distinct = _one_of_each(columns, codes)
     grouping, suspected = group_warning(distinct)
-    units = data.groups[distinct.rows] if data.groups is not None else suspected
+    units = data.groups[distinct.rows] if data.groups is not None else None
+    units = suspected.codes if suspected and units is None else units
     drift = drift_warning(distinct if units is None else _one_of_each(distinct, units))
-    found = [*leak_warnings(distinct), grouping, drift]
+    leaks = [w for w in leak_warnings(distinct) if not suspected or w.column != suspected.column]
+    found = [*leaks, grouping, drift]
     return Findings([warning for warning in found if warning], copies, groups)
 
 

@@ -1,5 +1,7 @@
 """A column that marks rows as coming from the same person, site or batch."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from accessmfs.data.checks.columns import (
@@ -18,8 +20,14 @@ _SURE = 4  # standard errors
 _SMOOTH = 0.4  # the correlation between the means at neighbouring values of a measurement
 
 
-def group_warning(columns: Columns) -> tuple[DataWarning | None, Array | None]:
-    """The warning, and the groups if their labels are alike."""
+class Suspected(NamedTuple):
+    """Groups whose labels are alike."""
+
+    column: str
+    codes: Array
+
+
+def group_warning(columns: Columns) -> tuple[DataWarning | None, Suspected | None]:
     if len(columns.rows) < FEWEST_ROWS:
         return None, None
     given = None if columns.data.groups is None else columns.data.groups[columns.rows]
@@ -42,7 +50,7 @@ def group_warning(columns: Columns) -> tuple[DataWarning | None, Array | None]:
         f"place, a classifier can score well just by recognising it. Give {option}."
     )
     doubt = f'rows with the same "{name}" have like labels, and were not kept together ({option})'
-    return DataWarning(text, doubt), codes
+    return DataWarning(text, doubt), Suspected(name, codes)
 
 
 def _codes(values: Array) -> Array:
