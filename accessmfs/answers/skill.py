@@ -49,7 +49,7 @@ class Guessing(NamedTuple):
         for codes in self.clusters:
             count, sums = np.count_nonzero(np.bincount(codes)), np.bincount(codes, gaps - size)
             error = np.sqrt(sums @ sums * count / (count - 1)) / n if count > 1 else np.inf
-            found.append(Difference(size, float(error), max(count - 1, 1)))
+            found.append(Difference(size, float(error), max(int(count) - 1, 1)))
         return max(found, key=Difference.margin)
 
 

@@ -165,7 +165,7 @@ def missed_features(
 
 def readings(data: Dataset) -> pd.DataFrame:
     """Data that came from no table has only its features and labels to show."""
-    rows = data.readings or [
+    rows: Sequence[tuple] = data.readings or [
         *((name, "feature", "number", 0, "") for name in column_codes(data)[1]),
         *(
             (name, "label", "0/1", int((cells < 0).sum()), "")
