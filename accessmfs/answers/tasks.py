@@ -10,7 +10,6 @@ import joblib
 
 from accessmfs.answers.held_out import HeldOut
 from accessmfs.errors import collected_notes
-from accessmfs.experiment.execution.backends import processes_for
 from accessmfs.experiment.store.records import Method
 from accessmfs.numerics.runtime.memo import Memo
 from accessmfs.numerics.runtime.threads import own_threads
@@ -45,6 +44,8 @@ class Tasks:
         results: dict[int, Any] = {}
         while jobs := [job for job in enumerate(tasks) if job[0] not in results]:
             if self._is_parallel:
+                from accessmfs.experiment.execution.backends import processes_for  # loads numba
+
                 executor = processes_for([self._method], self._workers)
                 finished = executor.run(_perform, jobs, self._inputs)
             else:
