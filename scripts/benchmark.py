@@ -38,6 +38,7 @@ SECTIONS = {
     "workers": sweep.workers,
     "resume": sweep.resume,
     "paper": paper.paper,
+    "tables": paper.tables,
     "report": report.report,
     "help": sweep.help_imports,
 }
