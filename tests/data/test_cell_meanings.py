@@ -177,6 +177,12 @@ def test_an_outlier_is_described_by_the_users_values(load):
     assert has_note(data, '"c" is 9999, and its other values are 0 to 6')
 
 
+def test_the_option_for_outliers_blanks_them_all(load):
+    cells = [65526, 65511, *[i % 7 for i in range(98)]]
+    option = pasted(note_with(load("t.csv", csv_text(c=cells), -1), "65526,"), "missing")
+    assert load_dataset("t.csv", -1, **option).X[:, 1].max() == 6
+
+
 @pytest.mark.filterwarnings("ignore::accessmfs.errors.Note")
 @pytest.mark.parametrize(
     ("name", "options", "first"),

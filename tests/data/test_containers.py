@@ -17,6 +17,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook, load_workbook
+from openpyxl.chart import BarChart
 
 from accessmfs import InputError, load_dataset
 from tests.support.tables import assert_holds, features_of, has_note
@@ -229,6 +230,13 @@ def test_zeros_are_refused_in_the_one_column_that_was_not_computed(load):
     with pytest.raises(InputError, match='cell B2: column "y".*recalculate.*LibreOffice'):
         load("t.xlsx", content, -1)
     assert load("t.xlsx", content, -1, drop="y").X.tolist() == [[2], [2]]
+
+
+def test_a_sheet_that_is_a_chart_is_passed_over(load):
+    def add_chart(sheet):
+        sheet.parent.create_chartsheet().add_chart(BarChart())
+
+    assert load("t.xlsx", restyled(SMALL, add_chart), -1).feature_names == ["x", "y"]
 
 
 def test_excels_escapes_are_decoded(load):

@@ -6,12 +6,13 @@ from scipy import sparse
 from accessmfs.data.dataset import UNLABELLED
 from accessmfs.data.formats.raw_table import Table, listing, number_text
 from accessmfs.data.options import MissingCode, ReadOptions
-from accessmfs.data.outliers.gaps import find_outliers
+from accessmfs.data.outliers.gaps import Outlier, find_outliers, is_mean, whole_column
 from accessmfs.data.table.features.fitting import Features
 from accessmfs.data.table.suspected_codes import find_missing_codes
-from accessmfs.numerics.arrays import Array
+from accessmfs.numerics.arrays import Array, Matrix
 
 _NAMED_COLUMNS = 5  # that get a note each
+_NAMED_VALUES = 5
 
 
 def note_label_gaps(Y: Array, names: list[str], notes: list[str]) -> None:
@@ -51,6 +52,13 @@ def _range(low: float, high: float) -> str:
     return f"its other values are {low:g} to {high:g}"
 
 
+def _outlying_values(X: Matrix, outlier: Outlier) -> list[float]:
+    """The furthest few."""
+    cells = whole_column(X, outlier.column)
+    values = np.unique(cells[((cells < outlier.low) | (cells > outlier.high)) & ~is_mean(cells)])
+    return sorted(values.tolist(), key=lambda value: -abs(value - outlier.low))[:_NAMED_VALUES]
+
+
 def note_extreme_values(
     table: Table, features: Features, options: ReadOptions, notes: list[str]
 ) -> None:
@@ -84,8 +92,12 @@ def note_extreme_values(
     outliers = [outlier for outlier in find_outliers(X) if numeric[outlier.column]]
     for column, row, value, count, low, high in outliers[:_NAMED_COLUMNS]:
         more = f" ({count - 1} more lie as far out)" if count > 1 else ""
-        alike = [names[other.column] for other in outliers if other.value == value]
-        as_code = options.adding_missing((name, number_text(float(value))) for name in alike)
+        as_code = options.adding_missing(
+            (names[other.column], number_text(code))
+            for other in outliers
+            if other.value == value
+            for code in _outlying_values(X, other)
+        )
         notes.append(
             f'{table.where(row)}: "{names[column]}" is {value:g}{more}, and {_range(low, high)}. '
             f"That can sink it in a ranking: correct the cell, give {as_code} if it means "

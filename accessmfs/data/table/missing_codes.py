@@ -9,6 +9,7 @@ from accessmfs.data.formats.cells.columns import read_column
 from accessmfs.data.formats.cells.numbers import parse_number
 from accessmfs.data.formats.raw_table import TRUTH, Table
 from accessmfs.data.options import ReadOptions
+from accessmfs.data.table.roles.identifiers import ID_NAME
 from accessmfs.data.table.spellings import spelling
 
 
@@ -16,7 +17,9 @@ def _codes_by_column(
     table: Table, columns: Iterable[int], labels: Collection[int], options: ReadOptions
 ) -> dict[int, list[str]]:
     shared = [code for name, code in options.missing if name is None]
-    codes = {index: list(shared) for index in columns} if shared else {}
+    # A shared code is not about the row whose identifier happens to be 999.
+    columns = [i for i in columns if shared and not ID_NAME.fullmatch(table.names[i])]
+    codes = {index: list(shared) for index in columns if index not in table.free_text}
     for index in codes.keys() & set(labels):
         # missing=0 is not about a label's own values; but -1 beside 0 and 1 is not one of them.
         spared = {0, 1} if (table.truth_values(index) == 0).any() else {0, 1, -1}

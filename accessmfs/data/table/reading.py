@@ -27,7 +27,6 @@ from accessmfs.data.table.labels.label_file import join_labels, names_a_label_fi
 from accessmfs.data.table.labels.matrix import label_matrix
 from accessmfs.data.table.missing_codes import blank_missing_codes
 from accessmfs.data.table.roles.assignment import assign_roles, named_columns
-from accessmfs.data.table.roles.identifiers import ID_NAME
 from accessmfs.errors import InputError
 
 
@@ -78,10 +77,8 @@ def _aligned_by_index(source: Any, options: ReadOptions) -> tuple[Any, ReadOptio
 
 
 def _blank_codes(table: Table, labels: list[int], options: ReadOptions, notes: list[str]) -> None:
-    """A code for every column is not about the row whose identifier happens to be 999."""
     if options.missing:
-        spared = {*named_columns(table, options).values(), *table.free_text}
-        spared |= {index for index, name in enumerate(table.names) if ID_NAME.fullmatch(name)}
+        spared = named_columns(table, options).values()
         columns = [index for index in range(len(table.names)) if index not in spared]
         blank_missing_codes(table, columns, labels, options, notes)
         if not any("a code from missing=" in note for note in notes):

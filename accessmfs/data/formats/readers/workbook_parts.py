@@ -14,7 +14,8 @@ _STRICT_NAMESPACES = {
         b"schemas.openxmlformats.org/officeDocument/2006/relationships"
     ),
 }
-_UNUSED = re.compile(r"docProps/|.*/(theme|media|drawings|charts|pivotCache|embeddings)/")
+_UNUSED = re.compile(r"docProps/|.*/(theme|media|drawings|charts|chartsheets|pivotCache)/")
+_UNUSED_IN_BOOK = re.compile(rb"<((?:\w+:)?(?:definedNames|bookViews|pivotCaches))>.*?</\1>", re.S)
 _SHEET = re.compile(rb"<((?:\w+:)?)worksheet\b[^>]*>")
 _ESCAPE = re.compile(rb"_x000[dD]_\r?\n?|_x([0-9A-Fa-f]{4})_")
 # Built-in number formats that openpyxl does not know as East Asian or Thai dates, or as durations.
@@ -70,6 +71,8 @@ def simplified(archive: ZipFile) -> io.BytesIO:
                 xml = xml.replace(strict, usual)
             if name.endswith("/styles.xml"):
                 xml = _number_formats_only(xml)
+            elif name.endswith("workbook.xml"):
+                xml = _UNUSED_IN_BOOK.sub(b"", xml)
             elif root := _SHEET.search(xml, 0, 4096):
                 xml = _cells_only(xml, root)
             result.writestr(name, _ESCAPE.sub(_unescaped, xml))

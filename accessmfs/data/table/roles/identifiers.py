@@ -122,8 +122,8 @@ def _is_record_number(table: Table, index: int, words: str) -> bool:
     if index in table.levels or index in table.types or len(column) <= MANY_LEVELS:
         return False
     is_named = _RECORD_NAME.fullmatch(words) and not _MEASURE_NAME.search(words)
-    start = np.diff(column[: MANY_LEVELS + 1])
-    if not is_named and abs(np.nansum(np.sign(start))) < MANY_LEVELS - 4:
+    later, earlier = column[1 : MANY_LEVELS + 1], column[:MANY_LEVELS]
+    if not is_named and max((later > earlier).sum(), (later < earlier).sum()) < MANY_LEVELS - 2:
         return False
     known = column[np.isfinite(column)]
     if len(known) < 0.95 * len(column) or known.min() < 0 or (known != np.round(known)).any():
@@ -162,7 +162,8 @@ def why_left_out(table: Table, index: int) -> str | None:
 
 
 def _is_in_order(table: Table, index: int) -> bool:
-    return bool((np.diff(table.column(index)) > 0).all())
+    column = table.column(index)
+    return bool((column[1:] > column[:-1]).all())
 
 
 def _kind_of_text(table: Table, index: int) -> str:
