@@ -1,9 +1,11 @@
 """Composing a command's config with Hydra, with a plain message for every mistake."""
 
+import copy
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -84,6 +86,12 @@ def _compose(name: str, overrides: list[str], config_dir: Path | None) -> DictCo
         return compose(name, overrides)
 
 
+@cache
+def _packaged(command: str, picks: tuple[str, ...]) -> DictConfig:
+    """Composing takes longer than a small run, and the package's own configs do not change."""
+    return _compose(command, list(picks), None)
+
+
 def _config_error(error: Exception) -> InputError:
     return InputError("the config cannot be read: " + " ".join(str(error).split()[:60]))
 
@@ -114,7 +122,10 @@ def load_config(
             chosen[key] = value
     try:
         picks = [f"{group}={name}" for group, name in chosen.items() if name]
-        config = _compose(command, picks, config_dir)
+        if all(name in choices(group, None) for group, name in chosen.items() if name):
+            config = copy.deepcopy(_packaged(command, tuple(picks)))
+        else:
+            config = _compose(command, picks, config_dir)
         for setting in settings:
             if setting.key not in chosen:
                 _apply(config, setting, groups=list(chosen))

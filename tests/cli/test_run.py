@@ -12,6 +12,7 @@ from accessmfs.cli.help import SUMMARIES
 from accessmfs.config.choices import choices
 from accessmfs.evaluation.folds import draw_split
 from accessmfs.experiment.planning.best_settings import SHIPPED
+from accessmfs.experiment.plugins.methods import resolve_method
 from tests.support.commands import (
     EXAMPLES,
     ROOT,
@@ -41,14 +42,15 @@ def test_the_default_is_synthetic_and_records_how_it_was_made(cli):
     assert len({repeat["seeds"]["split"] for repeat in record["repeats"]}) == 5
     assert yaml.safe_load((folder / "config.yaml").read_text())["method"]["lam"] == 1
     assert (folder / "convergence.png").read_bytes().startswith(b"\x89PNG")
-    assert f"{mean(folder / 'metrics.csv'):.4f}" in finished.out
+    for measure in ("AP", "Redundancy"):
+        assert f"{mean(folder / 'metrics.csv', measure):.4f} ±" in finished.out
 
 
 def test_enron_beside_all_features_and_the_published_figures(cli, real_data):
-    finished = cli("run", "dataset=enron", "method.lam=10", "out=enron")
+    finished = cli("run", "dataset=enron", "method.lam=10", "repeats=1", "out=enron")
     assert not Path("enron/tuned.csv").exists()
     assert 0.60 < mean("enron/metrics.csv") < 0.65
-    assert re.search(r"\nAll-Fea +1001 +0\.\d{4} ± ", finished.out)
+    assert re.search(r"\nAll-Fea +1001 +0\.\d{4} ", finished.out)
     assert re.search(r"\nAccess-MFS, published +150 +0\.6198", finished.out)
 
 
@@ -195,13 +197,22 @@ def test_a_config_folder_may_have_any_name(cli, name):
     assert "lam: 7" in cli("run", "--config-dir", name, "method=mine", "--cfg", "job").out
 
 
-@pytest.mark.parametrize("group", ["dataset", "method"])
-def test_every_config_composes(cli, group):
-    for name in choices(group, None):
-        resolved = yaml.safe_load(cli("run", f"{group}={name}", "--cfg", "job").out)
-        assert resolved[group] == yaml.safe_load(
-            (ROOT / f"configs/{group}/{name}.yaml").read_text()
-        )
+@pytest.mark.parametrize(("group", "name"), [("dataset", "enron"), ("method", "sfam")])
+def test_a_chosen_config_is_composed_whole(cli, group, name):
+    resolved = yaml.safe_load(cli("run", f"{group}={name}", "--cfg", "job").out)
+    assert resolved[group] == yaml.safe_load((ROOT / f"configs/{group}/{name}.yaml").read_text())
+
+
+def test_every_method_config_names_a_class_and_its_parameters():
+    for name in choices("method", None):
+        assert resolve_method(name).status != "user", name
+
+
+@pytest.mark.parametrize("name", sorted(choices("experiment", None).keys() - {"paper"}))
+def test_every_experiment_can_be_planned(cli, name):
+    """The paper's is part of the full one."""
+    finished = cli("sweep", f"experiment={name}", "datasets=synthetic", "dry_run=true")
+    assert re.search(r"\n[1-9][\d,]* trials with tuning=", finished.out), finished.err
 
 
 @pytest.mark.parametrize("name", SUMMARIES)

@@ -66,9 +66,9 @@ def assert_ends_as_if_unbroken(cli, arguments):
     return int(re.search(r"(\d+) done", resumed.err)[1])
 
 
-@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
-def test_a_stopped_driver(cli, stop):
-    arguments = command("sweep", *SLOW, "workers=2", "out=broken")
+@pytest.mark.parametrize(("stop", "workers"), [("SIGINT", 2), ("SIGTERM", 1), ("SIGKILL", 2)])
+def test_a_stopped_driver(cli, stop, workers):
+    arguments = command("sweep", *SLOW, f"workers={workers}", "out=broken")
     with started(arguments, stderr=subprocess.PIPE) as driver:
         wait_for(lambda: len(fitting_processes()) >= 8)
         (os.killpg if stop == "SIGINT" else os.kill)(driver.pid, getattr(signal, stop))

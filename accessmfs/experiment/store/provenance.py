@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from datetime import datetime, timezone
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from accessmfs.files import CONFIG_DIR
 from accessmfs.numerics.runtime.memory import GIB, machine_memory
 
 _PACKAGES = ("numpy", "scipy", "scikit-learn", "scikit-multilearn", "numba", "hydra-core", "joblib")
+_version = cache(metadata.version)
 _command_line: ContextVar[str] = ContextVar("command_line")
 
 
@@ -61,5 +63,5 @@ def provenance(command: str) -> dict[str, Any]:
         "started": datetime.now(timezone.utc).isoformat(timespec="seconds"),
         "commit": _commit(),
         "hardware": hardware(),
-        "versions": versions | {name: metadata.version(name) for name in _PACKAGES},
+        "versions": versions | {name: _version(name) for name in _PACKAGES},
     }
