@@ -15,7 +15,7 @@ split: random        # or stratified; or given, by dataset.test= or a named set'
 unlabelled: test     # what else the selector sees; or none, separate, withheld (separate's control)
 corrupt: {features: 0, outliers: 0, labels: 0, unknown: 0, zeroed: 0}   # as corrupt.labels=0.3
 scaling: minmax      # each feature to [0, 1]; or robust, none
-classifier: mlknn    # or binary_relevance, classifier_chain (both on logistic regression)
+classifier: mlknn    # or boosting; binary_relevance, classifier_chain (on logistic regression)
 mlknn: {k: 15, smoothing: 1.0, neighbours: exact}   # set as mlknn.k=10
 data_dir: null       # searched before $ACCESSMFS_DATA and the user's cache
 out: null            # null is a new folder under outputs/; never one that holds another run

@@ -22,7 +22,7 @@ unlabelled: test     # what else the selector sees; or none, separate, withheld 
 corrupt: {features: 0, outliers: 0, labels: 0, unknown: 0, zeroed: 0}   # as corrupt.labels=[0,0.3]
 conditions: []       # for an experiment: several choices of those three, methods and ratios
 scaling: minmax      # or robust, none
-classifier: mlknn    # or binary_relevance, classifier_chain
+classifier: mlknn    # or boosting, binary_relevance, classifier_chain
 mlknn: {k: 15, smoothing: 1.0, neighbours: exact}
 data_dir: null       # searched before $ACCESSMFS_DATA and the user's cache
 out: outputs/sweep   # holds the store; trials found there are not run again

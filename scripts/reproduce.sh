@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # From a bare checkout to everything in results/. It takes hours; run it again to resume.
-# Arguments go to the sweep, as in: scripts/reproduce.sh workers=8
+# Arguments go to the sweeps, as in: scripts/reproduce.sh workers=8
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -11,5 +11,7 @@ fi
 .venv/bin/accessmfs-sweep experiment=full "$@" out=outputs/paper
 # The curves go up to 200 features, so no rank beyond that is needed.
 .venv/bin/accessmfs-sweep out=outputs/paper export_to=results/trials.jsonl.xz export_ranks=200
+.venv/bin/accessmfs-sweep experiment=premise "$@" out=outputs/premise
+.venv/bin/accessmfs-sweep out=outputs/premise export_to=results/premise.jsonl.xz export_ranks=0
 .venv/bin/accessmfs-report results=results
 .venv/bin/python scripts/best_settings.py

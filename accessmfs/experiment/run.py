@@ -73,7 +73,7 @@ def run(
     scaling : {"minmax", "robust", "none"}, default="minmax"
         Map each feature to [0, 1]; "robust" clips its outliers first.
     classifier : str, default="mlknn"
-        What scores a selection: "mlknn", "binary_relevance" or "classifier_chain".
+        What scores a selection: "mlknn", "binary_relevance", "classifier_chain" or "boosting".
     mlknn : dict, optional
         ML-kNN's `k` (15), `smoothing` (1.0) and `neighbours` ("exact").
     data_dir : str or path, optional

@@ -14,6 +14,7 @@ from accessmfs.experiment.execution.trial import TrialRunner
 from accessmfs.experiment.plugins.methods import resolve_method
 from accessmfs.experiment.store.records import TEST, VALIDATION, Protocol
 from accessmfs.selectors import Correlation
+from tests.support.commands import EXAMPLES
 from tests.support.problems import make_problem
 
 X, Y = make_problem(n=120, labelled=1)
@@ -100,3 +101,10 @@ def test_fixed_features_lead_the_ranking(name):
     assert found.ranked >= 5
     if name != "forward":
         assert found.order[2:4].tolist() == free.order[[0, 2]].tolist()
+
+
+def test_cells_that_were_filled_from_all_rows_are_pointed_out(cli):
+    arguments = (f"dataset={EXAMPLES / 'mail.csv'}", "dataset.labels=-3", "method=variance")
+    for unlabelled in ("test", "none"):
+        said = cli("run", *arguments, "repeats=1", f"unlabelled={unlabelled}").err
+        assert ('"size_kb" are filled in from all rows' in said) == (unlabelled == "none")

@@ -6,6 +6,7 @@ from typing import Any
 
 from accessmfs.data.checks import data_warnings
 from accessmfs.data.dataset import Dataset
+from accessmfs.data.formats.raw_table import listing
 from accessmfs.data.scaling import SCALINGS
 from accessmfs.data.sources import Source
 from accessmfs.errors import (
@@ -62,6 +63,13 @@ def protocol_from(config: Mapping[str, Any], source: Source) -> Protocol:
         check_choice("mlknn.neighbours", config["mlknn"]["neighbours"], SEARCHES)
         classifier["neighbours"] = config["mlknn"]["neighbours"]
         classifier = stored_classifier(classifier, source.info.labelled)
+    if config["unlabelled"] != "test" and source.kind == "file":
+        readings = source.dataset.readings or ()
+        if filled := [one.column for one in readings if one.role == "feature" and one.missing]:
+            note(
+                f"{source.name}: missing cells in {listing(filled)} are filled in from all rows, "
+                "so that much of the test rows still reaches the selector."
+            )
     condition = (config["unlabelled"], _corruption(config["corrupt"]), test_rows)
     return Protocol(config["seed"], config["split"], config["scaling"], classifier, *condition)
 
