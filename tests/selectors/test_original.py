@@ -13,7 +13,7 @@ from accessmfs.data.outliers.robust_scaling import RobustScaler, robustly_scaled
 from accessmfs.data.scaling import Scaler, scale
 from accessmfs.numerics.arrays import to_dense
 from accessmfs.numerics.features import Features
-from accessmfs.selectors import Distilled, ForwardSelection
+from accessmfs.selectors import Additive, Distilled, ForwardSelection
 from accessmfs.selectors.original import forward, teacher
 from accessmfs.selectors.original.votes import Votes
 from tests.support.commands import EXAMPLES
@@ -195,7 +195,7 @@ def test_the_vote_wants_more_of_the_driver_and_less_of_noise():
     assert slopes[2] < 0 < np.delete(slopes, 2).min()
 
 
-@both
+@pytest.mark.parametrize("Class", [Additive, ForwardSelection, Distilled])
 def test_wide_data_needs_no_d_by_d_array(Class):
     X = sparse.random_array((300, 12_000), density=0.01, format="csr", random_state=0)
     Y = (X[:, :300].toarray() @ np.ones((300, 2)) > 1.5).astype(int)

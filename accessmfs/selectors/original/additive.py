@@ -22,12 +22,12 @@ class _Search:
     """The picks so far, with their gains, and the pairs whose products have joined them."""
 
     def __init__(
-        self, model: AdditiveModel, categories: list[Array], fixed: list[int], threshold: float
+        self, model: AdditiveModel, categories: Array, fixed: list[int], threshold: float
     ) -> None:
         self.model, self._categories, self._threshold = model, categories, threshold
         self.picks: list[int] = []
         self.gains: list[float] = []
-        self.pairs: list[Array] = []
+        self.pairs: list[int] = []
         self._take(fixed, 0.0)
 
     def next_gains(self) -> Array:
@@ -56,20 +56,23 @@ class _Search:
         for pair in np.flatnonzero(~model.free[model.pairs].any(axis=1)):
             if pair in model.pairs_above(self._threshold):
                 model.take(model.d + pair)
-                self.pairs.append(model.pairs[pair])
+                self.pairs.append(int(pair))
 
 
-def _screened_pairs(search: _Search, basis: Basis, categories: list[Array], count: int) -> Array:
-    """Pairs among the `count` best features that pass once the clear main effects are out."""
+def _screened_pairs(
+    search: _Search, basis: Basis, labels: Array, categories: Array
+) -> tuple[Array, Array]:
+    """`pairs.screen` on the most promising features, once the clear main effects are in."""
     model, promise = search.model, search.next_gains()
     while len(search.picks) < _MAIN_EFFECTS and model.has_clear_effect():
         search.step()
     promise[search.picks] = np.inf
-    screened = np.sort(np.argsort(-promise, kind="stable")[:count])
-    found = screened[pairs.screen(basis.values[:, screened], model.residuals())]
-    for values in categories:  # the product of two values of one column is no interaction
-        found = found[~np.isin(found, values).all(axis=1)]
-    return found
+    screened = np.sort(np.argsort(-promise, kind="stable")[: pairs.screened_count(labels.shape[1])])
+    main_effects = basis.values[:, model.columns_taken]
+    found, interact = pairs.screen(basis.values[:, screened], main_effects, labels)
+    first, second = categories[screened[found.T]]
+    are_apart = (first != second) | (first < 0)  # two values of one column do not interact
+    return screened[found[are_apart]], interact[are_apart]
 
 
 class Additive(KeepsFixed, StopsEarly):
@@ -96,8 +99,8 @@ class Additive(KeepsFixed, StopsEarly):
     order_ : ndarray of shape (d,)
         The features' positions: the picks, then the others by what they would add next.
     pairs_ : list of tuple of int
-        The pairs of kept features whose product is in the model, each with the lower position
-        first.
+        The pairs of kept features that interact: their product is in the model, and tells more
+        than the sum of their effects on the log-odds. The lower position comes first.
     n_ranked_ : int
         How far `order_` is the same as it would be with a larger `n_features`.
 
@@ -148,14 +151,15 @@ class Additive(KeepsFixed, StopsEarly):
             return _Search(model, categories, fixed, pairs.threshold(screened, c) / 2)
 
         search = start(np.empty((0, 2), int))
-        if len(candidates := _screened_pairs(search, basis, categories, screened)):
+        candidates, interact = _screened_pairs(search, basis, problem.labels, categories)
+        if len(candidates):
             del search  # frees its copy of the basis
             search = start(candidates)
         while len(search.picks) < wanted:
             search.step()
         if wanted < min(X.d, MOST_PICKS):
             self.n_ranked_ = wanted
-        ends = (X.columns[pair].tolist() for pair in search.pairs)
+        ends = (X.columns[candidates[pair]].tolist() for pair in search.pairs if interact[pair])
         self.pairs_ = [(min(pair), max(pair)) for pair in ends]
         order, along = completed(search.picks, search.gains, search.next_gains(), len(fixed))
         return ranking_keys(order, never_rising(along))

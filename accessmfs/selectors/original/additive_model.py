@@ -26,11 +26,11 @@ class AdditiveModel:
         self._X = X = Features(values := _with_products(basis, pairs), np.arange(values.shape[1]))
         self._term = np.concatenate([basis.feature, self.d + np.arange(len(pairs))])
         self._by_term = sparse.csr_array((np.ones(X.d), (self._term, np.arange(X.d))))
-        self._known, self._targets = labels >= 0, centred_labels(labels)
-        self._totals = self._errors = np.maximum((self._targets**2).sum(axis=0), 1e-12)
-        least = _LEAST_VARIANCE * self._known.sum(axis=0).clip(1)
+        targets = centred_labels(labels)
+        self._totals = self._errors = np.maximum((targets**2).sum(axis=0), 1e-12)
+        least = _LEAST_VARIANCE * (labels >= 0).sum(axis=0).clip(1)
         self._variances = np.maximum(self._totals, least) / X.n
-        cross = X.cross_products(self._targets)
+        cross = X.cross_products(targets)
         priors = np.append(self._prior_variances(cross), np.ones(len(pairs)))
         self._penalties = (_PENALTY + basis.rank_variance.sum()) / priors
         capacity = min(X.d, DEGREES * most_features + len(pairs))
@@ -84,27 +84,30 @@ class AdditiveModel:
         after = np.maximum(before + falls / self._variances, 1)
         return (np.sqrt(after) - np.sqrt(before)).mean(axis=-1) / math.sqrt(self._X.n)
 
-    def feature_gains(self, falls: Array, freedom: Array, categories: list[Array]) -> Array:
+    def feature_gains(self, falls: Array, freedom: Array, categories: Array) -> Array:
+        """`categories` numbers the categorical column of each feature, or is -1."""
         gains = self.gain(falls[: self.d])
-        for values in categories:
-            if len(values := values[self.free[values] & (freedom[values] > 1e-9)]) > 1:
-                gains[values] = self._category_gains(falls[values], freedom[values])
+        values = np.flatnonzero((categories >= 0) & (self.free & (freedom > 1e-9))[: self.d])
+        if len(values := values[np.argsort(categories[values], kind="stable")]):
+            gains[values] = self._category_gains(falls[values], freedom[values], categories[values])
         # As in Forward, late picks pay for their width, since a wide column blurs every distance.
         widths = self._basis.rank_variance / self._basis.rank_variance.mean()
         gains /= 1 + np.count_nonzero(~self.free[: self.d]) / HALVED_BY * widths
         return np.where(self._overlap[: self.d] < _COPY, gains, -np.inf)
 
-    def _category_gains(self, falls: Array, freedom: Array) -> Array:
+    def _category_gains(self, falls: Array, freedom: Array, column: Array) -> Array:
         """A categorical column's best value has the gain of all its values, tested together."""
+        _, starts, sizes = np.unique(column, return_index=True, return_counts=True)
         # A value alone pays for being the best of more tries than a number has degrees.
-        tries = 2 * math.log(max(1, len(falls) / DEGREES)) / falls.shape[1]
-        gains = self.gain(falls - tries * freedom[:, None] * self._noise)
+        tries = np.repeat(2 * np.log(np.maximum(sizes / DEGREES, 1)) / falls.shape[1], sizes)
+        gains = self.gain(falls - np.outer(tries * freedom, self._noise))
         # Satterthwaite's chi-squared, brought to one degree of freedom through its square root.
-        shrinkage = freedom @ freedom / freedom.sum()
-        count, unit = freedom.sum() / shrinkage, shrinkage * self._noise
-        chi = np.sqrt(np.maximum(falls.sum(axis=0) / unit + count, 0))
-        whole = unit * (np.maximum(chi - math.sqrt(max(count - 1, 0)), 0) ** 2 - 1)
-        gains[gains.argmax()] = max(gains.max(), self.gain(whole))
+        total, squares = np.add.reduceat([freedom, freedom**2], starts, axis=1)[:, :, None]
+        count, unit = total**2 / squares, squares / total * self._noise
+        chi = np.sqrt(np.maximum(np.add.reduceat(falls, starts) / unit + count, 0))
+        whole = unit * (np.maximum(chi - np.sqrt(np.maximum(count - 1, 0)), 0) ** 2 - 1)
+        best = np.lexsort((-gains, column))[starts]
+        gains[best] = np.maximum(gains[best], self.gain(whole))
         return gains
 
     def take(self, term: int) -> None:
@@ -120,12 +123,9 @@ class AdditiveModel:
             self._overlap = np.maximum(self._overlap, (ridge.take(column) / n) ** 2)
         self.free[term] = False
 
-    def residuals(self) -> Array:
-        """Of a least-squares fit on the columns taken in; 0 in unknown cells."""
-        A = centred(to_dense(self._basis.values[:, self._ridge.taken]))
-        fit = A @ np.linalg.solve(A.T @ A + np.eye(A.shape[1]), A.T @ self._targets)
-        # Unknown cells stand at the mean, which shrinks the fit by the share that is known.
-        return (self._targets - fit / self._known.mean(axis=0).clip(1e-9)) * self._known
+    @property
+    def columns_taken(self) -> list[int]:
+        return self._ridge.taken
 
 
 def _with_products(basis: Basis, pairs: Array) -> Matrix:

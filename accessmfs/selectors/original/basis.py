@@ -13,6 +13,7 @@ from accessmfs.numerics.runtime.memory import require_memory
 DEGREES = 5
 _ROWS_PER_DEGREE = 20  # beyond the first, among the rows that lack the commonest value
 _CELLS = 2**15  # handled at once
+_STRIP = 500  # rows
 _FEW_ROWS, _FEW_FEATURES = 5000, 400  # within both the basis is dense, which needs no kernel
 
 
@@ -51,8 +52,16 @@ def rank_basis(X: Features) -> Basis:
         variances.append(variance)
     parts = [part for block in blocks for part in block]
     degree, feature = np.nonzero(np.hstack(usable))
-    joined = np.vstack(parts).T if is_dense else sparse.hstack(parts, "csc").tocsr()
+    joined = _transposed(parts, X.n, len(feature)) if is_dense else sparse.hstack(parts, "csc").tocsr()
     return Basis(joined, feature, degree + 1, np.concatenate(variances))
+
+
+def _transposed(parts: list[Array], n: int, width: int) -> Array:
+    """`np.vstack(parts).T` in row order, a strip at a time so that it stays in cache."""
+    joined = np.empty((n, width))
+    for start in range(0, n, _STRIP):
+        joined[start : start + _STRIP] = np.vstack([p[:, start : start + _STRIP] for p in parts]).T
+    return joined
 
 
 def _polynomials(X: sparse.csc_array) -> tuple[Array, Array, Array]:

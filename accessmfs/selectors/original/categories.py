@@ -7,13 +7,13 @@ from accessmfs.numerics.arrays import Array, Matrix, column_range
 from accessmfs.selectors.problem import Problem
 
 
-def categorical_columns(problem: Problem) -> list[Array]:
-    """For each, the positions of its features in `problem.features.columns`."""
+def categorical_columns(problem: Problem) -> Array:
+    """For each of `problem.features.columns`, a number for its categorical column, or -1."""
     X, given = problem.features, problem.feature_columns
     origins = (_one_hot_runs(X.source) if given is None else np.asarray(given))[X.columns]
-    names, counts = np.unique(origins, return_counts=True)
+    _, codes, counts = np.unique(origins, return_inverse=True, return_counts=True)
     # Two features of one column are a number and whether it is missing, or each other's copy.
-    return [np.flatnonzero(origins == name) for name in names[counts > 2]]
+    return np.where(counts[codes] > 2, codes, -1)
 
 
 def _one_hot_runs(X: Matrix) -> Array:

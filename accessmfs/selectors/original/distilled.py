@@ -91,7 +91,7 @@ class Distilled(KeepsFixed):
         X, labelled = problem.features, np.flatnonzero(problem.labelled)
         fixed, all_fixed = self._varying_fixed(problem), len(self._fixed(problem))
         count = max(self.n_features or usual_count(X.source.shape[1]), all_fixed)
-        count -= all_fixed - len(fixed)  # a constant one takes a place too
+        count = max(1, count - all_fixed + len(fixed))  # a constant one takes a place too
         deskewed = X.memo("deskewed", lambda: robustly_scaled(X, reduce_skew=True))
         known, targets = deskewed[labelled], centred_labels(problem.labels[labelled])
         path = forward_path(known, targets, _pool_size(count), fixed)
