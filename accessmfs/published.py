@@ -6,6 +6,7 @@ from pathlib import Path
 
 RATIO, N_FEATURES = 0.4, 150  # the tables state no setting; these are from the authors' demo
 CLOSE = 0.03  # a measured figure this near the published one counts as reproduced
+REPEATS = 5
 DATASETS = (
     "virusgo", "medical", "langlog", "enron", "slashdot", "recreation", "computer", "science",
 )  # fmt: skip

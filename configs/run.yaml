@@ -5,7 +5,8 @@ defaults:
   - _self_
 
 # dataset=synthetic and method=access_mfs choose configs; method.lam=10 changes a value in one.
-# dataset=mail.csv dataset.labels=-6 is a file of your own.
+# dataset=mail.csv dataset.labels=-6 is a file of your own. Its splits can follow dataset.groups=COLUMN
+# or dataset.time=COLUMN.
 ratio: 0.4           # the share of rows that keep their labels; the rest are the test rows
 n_features: null     # 50, 10% or a list; null is 150 (30 on synthetic; half of a narrow file)
 tuning: none         # validation, oracle or both add rows for the best of the method's grid

@@ -74,8 +74,8 @@ def _print_agreement(result: SweepResult) -> None:
             f"Against the {source}: {(gaps <= limit).sum()} of {cells[column].count()} cells are "
             f"within {limit}; the largest difference is {gaps.max():.4f}."
         )
-    if repeats != 5:
-        print(f"Those are means of 5 splits, and these of {repeats}.")
+    if repeats != published.REPEATS:
+        print(f"Those are means of {published.REPEATS} splits, and these of {repeats}.")
     print(
         "Every value was computed from a fit. The settings are those that won on the test rows in "
         "the full sweep, as in the paper, so the values are optimistic."

@@ -166,6 +166,12 @@ def plain(value: Any) -> Any:
     return [plain(item) for item in value] if isinstance(value, list | tuple | range) else value
 
 
+def without_unset(options: Mapping[str, Any]) -> dict[str, Any]:
+    """For an experiment, or a dict of dotted keys, None means that none is given."""
+    groups = ("experiment", "grid", "dataset", "curves", "corrupt", "mlknn")
+    return {key: value for key, value in options.items() if value is not None or key not in groups}
+
+
 def settings_from(options: Mapping[str, Any], prefix: str = "") -> Iterator[Setting]:
     """Keyword arguments as settings: `mlknn={"k": 10}` is `mlknn.k=10`."""
     for key, value in options.items():

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from accessmfs.config.choices import user_configs
 from accessmfs.config.keywords import given_keywords, records_keywords
-from accessmfs.config.loading import Setting, settings_from
+from accessmfs.config.loading import Setting, settings_from, without_unset
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.sources import Source
 from accessmfs.experiment.execution.single_run import Run
@@ -103,7 +103,7 @@ def run(
     [['correlation', 10], ['correlation', 20], ['all_fea', 200]]
     """
     request = Request(user_configs(config_dir), "accessmfs.run")
-    options = given_keywords(without=("config_dir",))
+    options = without_unset(given_keywords(without=("config_dir",)))
     shown = dict(options)
     if not isinstance(method, str | Mapping):
         shown["method"] = request.add_method(options.pop("method"))

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from accessmfs.config.choices import user_configs
 from accessmfs.config.keywords import given_keywords, records_keywords
-from accessmfs.config.loading import as_yaml, settings_from, sweep_settings
+from accessmfs.config.loading import as_yaml, settings_from, sweep_settings, without_unset
 from accessmfs.errors import InputError, check_count
 from accessmfs.experiment.execution.backends import Backend, dask_backend, local_backend
 from accessmfs.experiment.execution.running import run_plan
@@ -161,7 +161,7 @@ def sweep(
     [['correlation', 1], ['SMILE', 2]]
     """
     request = Request(user_configs(config_dir), "accessmfs.sweep")
-    options = given_keywords(without=("config_dir",))
+    options = without_unset(given_keywords(without=("config_dir",)))
     for key in [key for key in options if key in ("datasets", "methods", "dataset", "method")]:
         if key.endswith("s") or not isinstance(options[key], Mapping):
             add = request.add_dataset if key.startswith("dataset") else request.add_method

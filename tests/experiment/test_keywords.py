@@ -15,6 +15,7 @@ from omegaconf.basecontainer import BaseContainer
 
 import accessmfs
 from accessmfs.config.loading import load_config, plain
+from accessmfs.experiment.store.records import Protocol
 from tests.support.commands import EXAMPLES
 
 TINY = {"dataset": {"rows": 40, "noise": 5}, "n_features": 3, "repeats": 1, "workers": 1}
@@ -28,6 +29,16 @@ def test_the_signature_has_the_configs_keys_and_defaults(name):
     defaults = {key: plain(parameter.default) for key, parameter in parameters.items()}
     dotted = {key: None for key, value in config.items() if isinstance(value, dict)}
     assert defaults == config | dotted | {"config_dir": None}
+
+
+@pytest.mark.parametrize(
+    ("function", "options"),
+    [(accessmfs.run, {"method": "variance", "repeats": 1}), (accessmfs.sweep, {"dry_run": True})],
+)
+def test_every_default_may_be_given(function, options):
+    defaults = {key: own.default for key, own in inspect.signature(function).parameters.items()}
+    found = function(**defaults | options)
+    assert (found.study if function is accessmfs.run else found.studies[0]).protocol == Protocol()
 
 
 def test_only_a_given_keyword_outranks_an_experiment():
