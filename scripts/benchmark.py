@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from accessmfs.errors import Note
 from accessmfs.experiment.store.provenance import hardware
-from scripts.benchmarks import kernels, original, paper, report, scale, solver, standard, sweep
+from scripts.benchmarks import contest, kernels, original, paper, report, scale, solver, standard, sweep
 
 SECTIONS = {
     "rounds": solver.rounds,
@@ -30,6 +30,7 @@ SECTIONS = {
     "standard": standard.costs,
     "original": original.costs,
     "answers": original.answers,
+    "contest": contest.contest,
     "memory": scale.memory,
     "growth": scale.growth,
     "million": scale.million,

@@ -8,6 +8,7 @@ It prints the table of docs/answers.md. Each table is seeded by its number, and 
 
 import sys
 import warnings
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,30 +22,35 @@ KINDS = {
     "copied": {},
     "drifting": {"time": "day"},
 }
-_FRESH = 4000  # rows on which the true skill is measured
+_FRESH, _HORIZON = 4000, 80  # rows that measure the true skill; how far a drifting table goes on
 
 
-def _walk(rng: np.random.Generator, shape: tuple[int, ...], memory: float) -> np.ndarray:
-    """Each row is like the one before, and has a variance of 1."""
-    values = rng.normal(size=shape)
-    for row in range(1, len(values)):
-        values[row] = memory * values[row - 1] + np.sqrt(1 - memory**2) * values[row]
+def _walk(steps: np.ndarray, memory: float, start: Any) -> np.ndarray:
+    """Each row is like the one before. With a memory below 1, the variance stays at 1."""
+    values = np.empty(steps.shape)
+    for row, step in enumerate(steps * (np.sqrt(1 - memory**2) or 1)):
+        start = values[row] = memory * start + step
     return values
 
 
 def _rows(
-    kind: str, rng: np.random.Generator, n: int, d: int, size: int, signal: bool
+    kind: str, rng: np.random.Generator, shape: tuple[int, int, int], signal: bool, last: Any = None
 ) -> pd.DataFrame:
-    """The label is a hidden cause, which has the table's kind of dependence, plus any signal."""
+    """The label is a hidden cause, which has the table's kind of dependence, plus any signal.
+
+    A drifting table goes on from the row `last`.
+    """
+    n, d, size = shape
     units = np.arange(n) // (size if kind in ("grouped", "copied") else 1)
     X, hidden = rng.normal(size=(n, d))[units], rng.normal(size=n)[units]
     if kind == "grouped":
         X = 0.9 * X + 0.44 * rng.normal(size=(n, d))
     if kind == "drifting":
-        X, hidden = np.cumsum(X, axis=0), _walk(rng, (n,), 1 - 1 / (10 * size))
-        if signal:
-            X[:, :2] = _walk(rng, (n, 2), 0.7)
-    table = pd.DataFrame(X.round(3), columns=[f"x{j}" for j in range(d)])
+        start = rng.normal(size=d + 1) if last is None else last.to_numpy(float)
+        hidden = _walk(hidden, 1 - 1 / (10 * size), start[d])
+        for j in range(d):  # random walks, but for the drivers
+            X[:, j] = _walk(X[:, j], 0.7 if signal and j < 2 else 1, start[j])
+    table = pd.DataFrame(X.round(3)).add_prefix("x").assign(hidden=hidden)
     table["y"] = (hidden + signal * 1.2 * (X[:, 0] + X[:, 1]) > 0).astype(int)
     if kind == "grouped":
         table["unit"] = [f"u{unit}" for unit in units]
@@ -56,18 +62,20 @@ def _rows(
 def trial(kind: str, signal: bool, seed: int) -> dict[str, float]:
     """Whether anything was claimed, and how far the reported skill is above that on fresh rows."""
     rng = np.random.default_rng([list(KINDS).index(kind), signal, seed])
-    n, d, size = (int(rng.integers(*span)) for span in ((300, 601), (6, 21), (2, 9)))
-    table = _rows(kind, rng, n, d, size, signal)
+    n, d = int(rng.integers(400, 701)), int(rng.integers(6, 21))
+    size = int(rng.integers(2, 5 if kind == "copied" else 11))  # of a group, or of a drift's memory
+    table = _rows(kind, rng, (n, d, size), signal)
     while min(table.y.sum(), n - table.y.sum()) < 10:  # a label must vary to be asked about
-        table = _rows(kind, rng, n, d, size, signal)
+        table = _rows(kind, rng, (n, d, size), signal)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Note)
         options = {"method": "additive", "n_features": "auto", "workers": 1}
-        answers = select(table, labels="y", **options, **KINDS[kind])
+        answers = select(table.drop(columns="hidden"), labels="y", **options, **KINDS[kind])
     claims = [answers.verdict == "better than random", answers.labels.verdict[0] == "predicted"]
     if not signal:
         return {"claimed": any(claims)}
-    fresh = pd.concat(_rows(kind, rng, n, d, size, signal) for _ in range(_FRESH // n))
+    shape, last = (_HORIZON, d, size), table.iloc[-1, : d + 1]
+    fresh = pd.concat(_rows(kind, rng, shape, signal, last) for _ in range(_FRESH // _HORIZON))
     errors = (answers.predict_proba(fresh).y.to_numpy() - fresh.y.to_numpy()) ** 2
     skill = 1 - errors.mean() / ((table.y.mean() - fresh.y) ** 2).mean()
     return {"claimed": all(claims), "reported": answers.check.skill[0], "fresh": skill}

@@ -126,8 +126,8 @@ class Analysis:
                 choice, _, score = validation.choose(self._count)
                 found = check(validation, choice, score, self._kept(answers), self._d, None)
         except ValueError as error:
-            cause = f"on part of the rows, {error}"
-            return replace(answers, verdict=UNCLEAR, summary=sentences.not_checked(cause))
+            summary = f"This ranking could not be checked: on part of the rows, {error}"
+            return replace(answers, verdict=UNCLEAR, summary=summary)
         return self._judged(answers, found, choice, validation)
 
     def answered(self) -> Answers:
@@ -168,7 +168,7 @@ class Analysis:
     def _obstacle(self) -> str | None:
         Y, (groups, times) = self.data.Y[self._labelled], self._dependence.of_rows(self._labelled)
         if len(Y) < sampling.FEWEST_LABELLED:
-            return f"{len(Y)} labelled rows are too few rows to hold any out."
+            return f"{len(Y)} labelled rows are too few to hold any out."
         if np.minimum((Y == 1).sum(axis=0), (Y == 0).sum(axis=0)).max() < 2:
             return "no label is both true and false in two rows, which is too few to hold any out."
         if groups is not None and (count := len(np.unique(groups))) < sampling.FEWEST_GROUPS:

@@ -17,7 +17,7 @@ from accessmfs.numerics.arrays import Array
 
 FOLDS, RESAMPLES = 5, 10
 FEWEST_LABELLED, FEWEST_GROUPS = 10, 3
-_PERIODS = 15  # runs of neighbouring rows, which are resampled and counted as wholes
+_PERIODS = 10  # runs of neighbouring rows, which are resampled and counted as wholes
 
 
 class Budget(NamedTuple):
@@ -46,7 +46,7 @@ class Sample(NamedTuple):
     def clusters(self) -> tuple[Array, ...]:
         """The ways in which held-out rows may be alike."""
         groups, times = self.dependence.of_rows(np.concatenate([f.held_out for f in self.folds]))
-        by_time = () if times is None else (self.fold_of, _periods(times))
+        by_time = () if times is None else (_periods(times),)
         return by_time if groups is None else (*by_time, np.unique(groups, return_inverse=True)[1])
 
 

@@ -45,7 +45,8 @@ def percent(share: float) -> str:
 
 
 def not_checked(cause: str) -> str:
-    return f"It cannot be told whether this ranking is any good: {cause}"
+    few = "groups" if "group" in cause else "times" if "same time" in cause else "rows"
+    return f"There are too few {few} to tell whether this ranking is any good: {cause}"
 
 
 def no_contrast(has_false: bool) -> str:

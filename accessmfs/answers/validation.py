@@ -26,6 +26,7 @@ _COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 25, 35, 50, 70, 100, 150, 200, 300, 500)
 # Where each count needs a fit of its own, a few are tried, and then some near the choice.
 _FIRST_COUNTS, NARROWINGS = 4, 2
 _QUICK_CLASSIFIERS = ("linear", "mlknn")
+_RECENT = (3, 10)  # the latest third, and tenth
 _DRAWS, _MORE_DRAWS = 15, 90  # of random features at the kept count, over all folds
 # Boosting fits a model for each label. It is first tried on a few folds, with room to spare.
 _BOOSTING_LABELS, _BOOSTING_CELLS, _BOOSTING_ROWS = 12, 600, 100
@@ -55,6 +56,21 @@ def _mean(draws: Sequence[Score]) -> Score:
     return Score(np.mean([draw.errors for draw in draws], axis=0), _joined(draws).AP)
 
 
+def _guesses(Y: Array, sample: Sample, truth: Array) -> Array:
+    """Each label's share in training; with times, in the latest rows of it if that guesses better.
+
+    Otherwise any feature that drifts would earn skill by following a label's level.
+    """
+    options = [[label_shares(Y[fold.labelled]) for fold in sample.folds]]
+    if (times := sample.dependence.times) is not None:
+        ordered = [f.labelled[np.argsort(-times[f.labelled], kind="stable")] for f in sample.folds]
+        for part in _RECENT:
+            options.append([label_shares(Y[rows[: len(rows) // part + 1]]) for rows in ordered])
+    guesses = np.array(options)[:, sample.fold_of]
+    best = squared_errors(guesses, truth).sum(axis=1).argmin(axis=0)
+    return np.take_along_axis(guesses, best[None, None], axis=0)[0]
+
+
 class Baselines(NamedTuple):
     all_features: Score
     all_features_classifier: str
@@ -71,7 +87,7 @@ class Validation:
         self.tasks, self.sample, self.method = tasks, sample, method
         self._folds, self._fold_of = range(len(sample.folds)), sample.fold_of
         self.Y = np.concatenate([Y[fold.held_out] for fold in sample.folds])
-        self.guesses = np.array([label_shares(Y[f.labelled]) for f in sample.folds])[self._fold_of]
+        self.guesses = _guesses(Y, sample, self.Y)
         errors = squared_errors(self.guesses, self.Y) @ label_weights(Y)
         self.guessing = Guessing(errors, sample.clusters)
         self.kept: dict[int, list[Array]] = {}  # by count, then fold
@@ -133,12 +149,17 @@ class Validation:
             return f"{rows} rows to train on are too few for it"
         if self.skill(self.score(best)) > _NEARLY_PERFECT:
             return "almost no error is left for it to remove"
-        folds = self._folds[:_TRIAL_FOLDS]
-        trial = _joined(self.scored(self.kept[count], "boosting", folds)).errors
-        guessing = self.guessing.of_rows(np.arange(len(trial)))._replace(clusters=())
-        behind = guessing.difference(self.score(best).errors[: len(trial)], trial)
-        is_behind = behind.size > behind.error / 2
-        return f"it fell behind in the first {len(folds)} folds" if is_behind else ""
+        others = self.score(best).errors
+        return (
+            "" if self._may_lead(self.kept[count], others) else "it did not lead in the first folds"
+        )
+
+    def _may_lead(self, features: Sequence[Array], others: Array) -> bool:
+        """Whether, in a few folds, boosting beats guessing and keeps up with the `others` errors."""
+        trial = _joined(self.scored(features, "boosting", self._folds[:_TRIAL_FOLDS])).errors
+        guessing = Guessing(self.guessing.errors[: len(trial)])
+        behind = guessing.difference(others[: len(trial)], trial)
+        return behind.size <= behind.error / 2 and guessing.difference(trial).size > 0
 
     def _boost(self, count: int) -> None:
         self.scores[count, "boosting"] = self.scored(self.kept[count], "boosting", self._folds)
@@ -198,6 +219,8 @@ class Validation:
         """Before it is said that nothing predicts the labels, curves get their chance."""
         rows = min(len(fold.labelled) for fold in self.sample.folds)
         if not self.can_boost(d) or rows < _BOOSTING_ROWS:
+            return baselines
+        if not self._may_lead([np.arange(d)] * _TRIAL_FOLDS, baselines.all_features.errors):
             return baselines
         boosted = self.score_of(np.arange(d), "boosting")
         if self.skill(boosted) <= self.skill(baselines.all_features):

@@ -13,7 +13,7 @@ from accessmfs.numerics.arrays import Array, Matrix, to_dense
 # penalty keeps a rare label's first steps short.
 _SETTINGS = {
     **{"max_iter": 40, "learning_rate": 0.15, "max_leaf_nodes": 8, "min_samples_leaf": 10},
-    **{"l2_regularization": 1.0, "early_stopping": False, "random_state": 0},
+    **{"l2_regularization": 1.0, "max_bins": 127, "early_stopping": False, "random_state": 0},
 }
 
 

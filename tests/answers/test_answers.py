@@ -91,7 +91,7 @@ def test_boosting_is_chosen_where_it_wins_and_else_the_reason_is_given(customers
     answers = select(frame, labels="y", features=list(frame)[:5])
     assert answers.classifier == "boosting" and answers.check.skill[0] > 0.85
     assert set(answers.columns.column[:2]) == {"age", "n0"}
-    assert "Gradient boosting was left out: it fell behind" in customers.details["predictions"]
+    assert "Gradient boosting was left out: it did not lead" in customers.details["predictions"]
 
 
 def test_many_values_earn_a_column_nothing():
@@ -194,7 +194,8 @@ def ages(n=300, seed=0):
     return pd.DataFrame(rng.normal(size=(n, 16)), columns=["age", *(f"n{j}" for j in range(15))])
 
 
-def test_all_features_are_not_held_to_a_classifier_that_noise_ruins():
+def test_all_features_are_not_held_to_a_classifier_that_noise_ruins(monkeypatch):
+    monkeypatch.setattr("accessmfs.answers.validation._BOOSTING_LABELS", 0)
     frame = ages().assign(y=lambda f: pd.cut(f.age, [-9, -0.5, 0.5, 9], labels=list("abc")))
     answers = select(frame, labels="y", **QUICK)
     kept_all = select(frame, labels="y", **QUICK | {"n_features": 16})

@@ -37,10 +37,11 @@ def test_a_useless_ranking_gets_a_warning_and_a_better_command(cli):
     )
     assert finished.status == 0
     assert "no better than random" in finished.err.split("warning: ")[1]
-    assert "method=distilled n_features=auto" in finished.err
+    assert "method=additive n_features=auto" in finished.err
 
 
 def test_check_false_skips_it_and_changes_no_output(cli, table):
+    table = (*table, "method=correlation")
     checked, unchecked = cli("select", *table), cli("select", *table, "check=false")
     assert checked.out == unchecked.out
     assert "Held-out" in checked.err and "Held-out" not in unchecked.err

@@ -48,5 +48,5 @@ def test_names_stay_text_in_every_file_and_in_a_browser(cli, needs):
     assert "'=1+1" in [row["column"] for row in read_rows("answers/columns.csv")]
     curve = "page.querySelectorAll(`svg`).length"
     shown = shown_on_a_phone("answers/index.html", needs, curve)
-    assert "<title>Which features matter in table.csv|0|1|true</title>" in shown
+    assert "<title>Which features matter in table.csv|0|4|true</title>" in shown
     assert script.replace("<", "&lt;").replace(">", "&gt;") in shown and "&lt;b&gt;" in shown

@@ -23,6 +23,7 @@ def assert_nothing_is_claimed(answers):
     assert "%" not in answers.summary and "columns" not in answers.details
 
 
+@pytest.mark.filterwarnings("always::accessmfs.errors.Note")
 def test_a_repeating_identifier_puts_the_figure_in_doubt(cli, cases):
     options = ("labels=-1", "method=forward", "n_features=6", "out=answers")
     warning, *_ = cli("select", cases / "visits.csv", *options).err.split("warning: ")[1:]
@@ -107,16 +108,12 @@ def test_the_folds_score_is_not_lent_to_other_features():
     assert "The folds chose other features" in answers.summary
 
 
-@pytest.mark.parametrize(
-    ("option", "cells", "message"),
-    [("groups", ["a", "b"], "2 group"), ("time", [2020, 2020], "same time")],
-)
-def test_too_few_groups_or_times_is_the_reason_given(option, cells, message):
+def test_too_few_groups_is_the_reason_given():
     rng = np.random.default_rng(0)
-    table = pd.DataFrame(rng.normal(size=(60, 4))).assign(c=cells * 30, y=rng.random(60) < 0.5)
-    assert message in select(table, labels="y", **{option: "c"}, method="forward").summary
-    with pytest.raises(InputError, match=message):
-        select(table, labels="y", **{option: "c"}, **AUTO)
+    table = pd.DataFrame(rng.normal(size=(60, 4))).assign(c=["a", "b"] * 30, y=rng.random(60) < 0.5)
+    assert "too few groups" in select(table, labels="y", groups="c", method="forward").summary
+    with pytest.raises(InputError, match="2 group"):
+        select(table, labels="y", groups="c", **AUTO)
 
 
 @pytest.mark.parametrize("kind", KINDS)

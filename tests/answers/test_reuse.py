@@ -108,6 +108,7 @@ def test_a_ranking_alone_transforms_but_does_not_predict(planted):
         answers.predict(new)
 
 
+@pytest.mark.filterwarnings("always::accessmfs.errors.Note")
 def test_a_dry_run_shows_each_column_and_writes_nothing(cli, cases, tmp_path):
     finished = cli("select", cases / "visits.csv", "labels=-1", "dry_run=true", "out=answers")
     header, *lines = (line.split() for line in finished.out.splitlines())
