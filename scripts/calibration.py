@@ -51,7 +51,7 @@ def _rows(
         for j in range(d):  # random walks, but for the drivers
             X[:, j] = _walk(X[:, j], 0.7 if signal and j < 2 else 1, start[j])
     table = pd.DataFrame(X.round(3)).add_prefix("x").assign(hidden=hidden)
-    table["y"] = (hidden + signal * 1.2 * (X[:, 0] + X[:, 1]) > 0).astype(int)
+    table["y"] = (hidden + signal * 1.6 * (X[:, 0] + X[:, 1]) > 0).astype(int)
     if kind == "grouped":
         table["unit"] = [f"u{unit}" for unit in units]
     if kind == "drifting":

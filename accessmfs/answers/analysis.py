@@ -270,7 +270,7 @@ class Analysis:
         return replace(
             answers,
             curve=tables.curve(validation, found.baselines, choice),
-            columns=tables.columns(data, validation, found.baselines, folds, kept, classifier),
+            columns=tables.columns(data, validation, found.baselines, folds, kept, asked),
             importance=importance,
             labels=tables.labels(data, validation, folds, importance, found.verdict),
             predictions=tables.predictions(data, answers._predictor),

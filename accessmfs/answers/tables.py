@@ -61,18 +61,17 @@ def columns(
     baselines: Baselines,
     folds: Sequence[Explained],
     kept: Array,
-    classifier: str,
+    permuted: Array,
 ) -> pd.DataFrame:
     """The classifier never sees a column that is left out, so a ridge regression scores those."""
     assert baselines.column_losses is not None
     (groups, names), (losses, errors) = column_codes(data), baselines.column_losses.copy()
     starts = np.cumsum([0, *(len(fold.kept) for fold in folds)])
     rows = np.concatenate([start + fold.rows for start, fold in zip(starts, folds, strict=False)])
-    guessing, judges = validation.guessing.of_rows(rows), np.full(len(names), "linear", object)
-    for column in {column for fold in folds for column in fold.columns}:
+    guessing = validation.guessing.of_rows(rows)
+    for column in np.unique(groups[permuted]).tolist():
         rises = np.concatenate([f.columns.get(column, np.zeros(len(f.rows))) for f in folds])
         losses[column], errors[column], _ = guessing.difference(0 * rises, rises)
-        judges[column] = classifier
     order = np.argsort(-losses, kind="stable")
     return pd.DataFrame(
         {
@@ -82,7 +81,6 @@ def columns(
             "standard_error": errors[order],
             "features": np.bincount(groups)[order],
             "kept": np.bincount(groups[kept], minlength=len(names))[order],
-            "classifier": list(judges[order]),
         }
     )
 
