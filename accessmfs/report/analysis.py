@@ -66,7 +66,7 @@ class Analysis:
         self.notes = [*findings.notes, *self._left_out()]
         if earlier := [findings.title(m) for m in findings.methods if m in self.curves.earlier]:
             self.notes.append(
-                f"The curves of {listing(earlier)} are from an earlier sweep, whose best setting "
+                f"The curves of {listing(earlier)} use the trials that are stored, whose setting "
                 "or number of repeats may differ from the tables'."
             )
 

@@ -47,10 +47,9 @@ def _leaderboard(analysis: Analysis, block: Block) -> Plot:
     quality.set_xlabel(f"mean {block.metric}")
     quality.locator_params("x", nbins=3)
     quality.margins(x=0.08)
-    place = quality.get_position()
-    cost = figure.add_axes((0.75, place.y0, 0.22, place.height), ylim=quality.get_ylim())
+    cost = layout.beside(quality, 0.75, 0.22)
     _dots(cost, findings, methods, [max(entry.total_seconds, _QUICKEST) for entry in entries])
-    cost.set(xlabel="seconds", yticks=[], facecolor="none", xmargin=0.08)
+    cost.set(xlabel="seconds", xmargin=0.08)
     layout.logarithmic_x(cost)
     layout.row_texts(cost, (f"{mean:.3f}" for mean in means), -0.1)
     caption = (

@@ -161,7 +161,7 @@ def named_rows(
     notes: Sequence[str] = (),
     *,
     highlighted: int | None = None,
-    headings: Sequence[int] = (),
+    headings: dict[int, str] | None = None,
     pitch: float | None = None,
     right: float = 0.2,
 ) -> tuple[Figure, Axes]:
@@ -170,11 +170,16 @@ def named_rows(
     left = max(map(text_width, labels)) + 0.15
     figure, axes = one_panel(pitch * len(labels), legend, notes, left, right)
     axes.set(ylim=(len(labels) - 0.5, -0.5), yticks=[])
-    shaded = headings or [row for row in range(len(labels)) if row % 2 == 0 or row == highlighted]
+    every_other = [row for row in range(len(labels)) if row % 2 == 0 or row == highlighted]
+    shaded = list(headings or every_other)
     colours = ["#fde3d0" if row == highlighted else "#eff1f4" for row in shaded]
     across = axes.get_yaxis_transform()
     axes.hlines(shaded, -9, 9, colours, lw=72 * pitch, transform=across, clip_on=False, zorder=0)
     row_texts(axes, labels, -0.02, size=9)
+    margin = blended_transform_factory(figure.transFigure, axes.transData)
+    backing = {"fc": "#eff1f4", "lw": 0, "pad": 1.5}
+    for row, text in (headings or {}).items():
+        axes.text(0.01, row, text, va="center", size=8.5, transform=margin, bbox=backing)
     return figure, axes
 
 
@@ -186,18 +191,13 @@ def row_texts(axes: Axes, texts: Iterable[str], x: float, size: float = SMALL) -
         )
 
 
-def heading(axes: Axes, row: int, text: str) -> None:
-    """Across the whole of a row that `named_rows` was told is a heading."""
-    place = blended_transform_factory(axes.figure.transFigure, axes.transData)
-    axes.text(
-        0.01,
-        row,
-        text,
-        va="center",
-        size=8.5,
-        transform=place,
-        bbox={"fc": "#eff1f4", "lw": 0, "pad": 1.5},
-    )
+def beside(rows: Axes, left: float, width: float) -> Axes:
+    """Further axes for the same named rows. `left` and `width` are shares of the figure."""
+    box = rows.get_position()
+    axes = rows.figure.add_axes((left, box.y0, width, box.height), ylim=rows.get_ylim(), yticks=[])
+    axes.set_facecolor("none")
+    axes.xaxis.set_label_coords(*rows.xaxis.label.get_position())
+    return axes
 
 
 def method_rows(

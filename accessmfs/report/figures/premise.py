@@ -2,9 +2,13 @@
 
 from collections.abc import Iterator
 from itertools import groupby
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
+from accessmfs.evaluation.names import REDUNDANCY
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.claims.conditions import Difference, Premise
 from accessmfs.report.figures import layout
@@ -16,36 +20,59 @@ _DECIDING, _OTHER, _ONE_SET = dot(HIGHLIGHT), dot(COLOURS[0], 5), dot("#59616e90
 _LEGEND = [("decides the claim", _DECIDING), ("for comparison", _OTHER), ("one data set", _ONE_SET)]
 
 
-def _plot(premise: Premise, letter: str) -> Plot:
-    rows: list[str | Difference] = []  # a heading, then its differences
-    for group, found in groupby(premise.differences[letter], lambda d: d.contrast.group):
-        rows += [group, *found]
-    labels = ["" if isinstance(row, str) else premise.label(row.contrast.method) for row in rows]
-    notes = ["† our reconstruction"] * any("†" in label for label in labels)
-    figure, axes = layout.named_rows(
-        labels,
-        _LEGEND,
-        notes,
-        pitch=0.2,
-        headings=[place for place, row in enumerate(rows) if isinstance(row, str)],
-    )
+def _draw(axes: Axes, rows: dict[int, Difference], label: str) -> None:
     axes.axvline(0, c=INK, lw=1)
-    axes.set_xlabel("paired difference")
-    for place, row in enumerate(rows):
-        if isinstance(row, str):
-            layout.heading(axes, place, row)
-            continue
+    axes.set_xlabel(label)
+    for place, row in rows.items():
         style, (mean, *ends) = _DECIDING if row.contrast.decides else _OTHER, row.interval
         axes.plot(row.means, np.full(len(row.means), place + 0.27), **_ONE_SET)
         axes.plot(ends, [place - 0.08] * 2, c=style["color"], lw=1.4)
         axes.plot(mean, place - 0.08, **style)
-    caption = (
-        f"Means over {counted(len(premise.datasets), 'data set')} of differences paired by split, "
-        "with 95% t intervals over the data sets."
-    )
-    return Plot(f"claim_{letter}", caption, figure)
+
+
+def _named_rows(labels: list[str], **options: Any) -> tuple[Figure, Axes]:
+    notes = ["† our reconstruction"] * any("†" in label for label in labels)
+    return layout.named_rows(labels, _LEGEND, notes, **options)
+
+
+def _stacked(premise: Premise, differences: list[Difference]) -> Figure:
+    """Each group of differences under its heading."""
+    labels, headings, rows = list[str](), {}, {}
+    for group, found in groupby(differences, lambda row: row.contrast.group):
+        headings[len(labels)] = group
+        labels.append("")
+        for row in found:
+            rows[len(labels)] = row
+            labels.append(premise.label(row.contrast.method))
+    figure, axes = _named_rows(labels, headings=headings, pitch=0.2)
+    _draw(axes, rows, "paired difference in AP")
+    return figure
+
+
+def _beside_ap(premise: Premise, differences: list[Difference]) -> Figure:
+    methods = list(dict.fromkeys(row.contrast.method for row in differences))
+    figure, left = _named_rows(list(map(premise.label, methods)), right=1.95)
+    right = layout.beside(left, 0.65, 0.32)
+    for axes, measure in ((left, REDUNDANCY), (right, "AP")):
+        found = [row for row in differences if row.contrast.measure == measure]
+        _draw(
+            axes,
+            {methods.index(row.contrast.method): row for row in found},
+            f"{measure} minus Access-MFS's",
+        )
+        axes.locator_params("x", nbins=4)
+    return figure
 
 
 def premise_plots(analysis: Analysis) -> Iterator[Plot]:
-    if premise := analysis.premise:
-        yield from (_plot(premise, item.letter) for item in premise.verdicts if item.table)
+    premise = analysis.premise
+    for letter, differences in premise.differences.items() if premise else ():
+        if premise and any(row.contrast.decides for row in differences):
+            counts = sorted({len(row.by_split) for row in differences})
+            sets = " or ".join([*map(str, counts[:-1]), counted(counts[-1], "data set")])
+            caption = (
+                f"Differences paired by split: their mean over {sets}, with its 95% t interval. "
+                "The claim is that those in orange are above zero."
+            )
+            draw = _beside_ap if differences[0].contrast.measure == REDUNDANCY else _stacked
+            yield Plot(f"claim_{letter}", caption, draw(premise, differences))

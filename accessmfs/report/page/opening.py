@@ -4,6 +4,7 @@ from itertools import product
 
 from accessmfs import published
 from accessmfs.evaluation.names import PAPER_METRICS
+from accessmfs.published import CLOSE
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.claims import paper as claims
 from accessmfs.report.claims.verdict import FAILS, HOLDS, MOSTLY, tally
@@ -12,7 +13,6 @@ from accessmfs.report.scores.findings import Findings
 from accessmfs.report.scores.protocols import differences
 from accessmfs.report.scores.scope import ACCESS, counted
 
-CLOSE = 0.03  # a measured figure this near the published one counts as reproduced
 METRIC_NAMES = {
     "AP": "average precision",
     "MaF": "macro-averaged F1",

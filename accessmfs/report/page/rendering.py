@@ -89,7 +89,7 @@ def page(analysis: Analysis, plots: Sequence[Plot], folder: Path) -> str:
         kinds=KINDS,
         colour_of=colour_of,
         status_meanings=STATUS_MEANINGS,
-        close=opening.CLOSE,
+        close=published.CLOSE,
         near=against_random.NEAR,
         has_redundancy=any(entry.redundancy is not None for entry in analysis.leaderboard),
         premise_rule=RULE,
