@@ -161,7 +161,8 @@ def contest(
 ) -> Rows:
     """Mean AUC by table. By default the tables are in tables/, beside $ACCESSMFS_DATA."""
     folder = folder or Path(os.environ["ACCESSMFS_DATA"]).resolve().parent / "tables"
-    score, areas, seconds = Scores(cache), {}, []
+    score, seconds = Scores(cache), []
+    areas: dict[str, Array] = {}
     yield "Table", *methods, "First method's time over the second's"
     for name, X, Y in read_tables(folder, names):
         drawn = list(tasks(X, Y, seeds))

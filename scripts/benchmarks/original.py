@@ -1,4 +1,4 @@
-"""Forward and Distilled, and the whole answer of accessmfs-select."""
+"""Our own selectors, and the whole answer of accessmfs-select."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 from threadpoolctl import threadpool_limits
 
 from accessmfs import AccessMFS, load_dataset, select
-from accessmfs.selectors import Distilled, ForwardSelection
+from accessmfs.selectors import Additive, Distilled, ForwardSelection
 from scripts.benchmarks.measure import (
     Case,
     Rows,
@@ -35,12 +35,21 @@ def costs() -> Rows:
     science, tall = real_case("science"), [generated(n, 750, 40, 0.08) for n in _ROWS]
     growth = (f"{n // _ROWS[0]} x the rows" for n in _ROWS[1:])
     yield "Method", "Science, ms", "Access-MFS fits", *growth, "10,000 x 30,000, s", "Its peak, MiB"
-    for selector in (ForwardSelection, Distilled):
+    for selector in (Additive, ForwardSelection, Distilled):
         unit, own = best_times(science.fit, partial(_fit, selector, science))
         first, *later = best_times(*(partial(_fit, selector, case) for case in tall), repeats=2)
         wide, peak = in_new_process(_wide, selector)
         figures = f"{1e3 * own:.0f}", f"{own / unit:.2f}", *(f"{t / first:.1f}" for t in later)
         yield selector.__name__, *figures, f"{wide:.1f}", f"{peak:.0f}"
+
+
+def dense_growth() -> Rows:
+    """Additive keeping 16 of 50 dense features, with three labels."""
+    cases = [generated(n, 50, 3, 1) for n in (2000, 20_000, 200_000)]
+    times = best_times(*(partial(Additive(16).fit, c.X, c.visible) for c in cases), repeats=3)
+    yield "Rows", "ms", "Against a tenth of the rows"
+    for case, time, before in zip(cases, times, [None, *times], strict=False):
+        yield f"{len(case.Y):,}", f"{1e3 * time:.0f}", f"{time / before:.1f}" if before else ""
 
 
 def answers() -> Rows:

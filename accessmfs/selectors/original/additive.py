@@ -55,7 +55,7 @@ class _Search:
         self.gains += [gain] * len(features)
         for pair in np.flatnonzero(~model.free[model.pairs].any(axis=1)):
             if pair in model.pairs_above(self._threshold):
-                model.take(model.d + pair)
+                model.take(model.d + int(pair))
                 self.pairs.append(int(pair))
 
 

@@ -51,9 +51,9 @@ def rank_basis(X: Features) -> Basis:
         usable.append(is_usable)
         variances.append(variance)
     parts = [part for block in blocks for part in block]
-    degree, feature = np.nonzero(np.hstack(usable))
+    below, feature = np.nonzero(np.hstack(usable))
     joined = _transposed(parts, X.n, len(feature)) if is_dense else sparse.hstack(parts, "csc").tocsr()
-    return Basis(joined, feature, degree + 1, np.concatenate(variances))
+    return Basis(joined, feature, below + 1, np.concatenate(variances))
 
 
 def _transposed(parts: list[Array], n: int, width: int) -> Array:
