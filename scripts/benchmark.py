@@ -17,7 +17,17 @@ from threadpoolctl import threadpool_limits
 
 from accessmfs.errors import Note
 from accessmfs.experiment.store.provenance import hardware
-from scripts.benchmarks import contest, kernels, original, paper, report, scale, solver, standard, sweep
+from scripts.benchmarks import (
+    contest,
+    kernels,
+    original,
+    paper,
+    report,
+    scale,
+    solver,
+    standard,
+    sweep,
+)
 
 SECTIONS = {
     "rounds": solver.rounds,

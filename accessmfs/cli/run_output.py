@@ -12,7 +12,6 @@ from accessmfs.evaluation.names import PAPER_METRICS, REDUNDANCY
 from accessmfs.experiment.run_result import COMMITTED, RunResult
 from accessmfs.experiment.store.records import TUNING_MEANINGS, Study
 
-_SHOWN = (*PAPER_METRICS, REDUNDANCY)
 _ROW_TITLES = {
     "none": "",
     COMMITTED: ", best setting",
@@ -50,14 +49,17 @@ def summary(result: RunResult) -> str:
         f"scored by {study.protocol.classifier['name']}.",
         "",
     ]
+    line = ["method", "tuning", "n_features"]
+    redundancy = result.redundancy.groupby(line)[REDUNDANCY].agg(["mean", "std"]).reset_index()
     rows = [
         [
             (method.title if row["method"] == method.name else "All-Fea")
             + _ROW_TITLES[row["tuning"]],
             str(row["n_features"]),
-            *(format_score(row[name], row[f"{name}_std"]) for name in _SHOWN),
+            *(format_score(row[name], row[f"{name}_std"]) for name in PAPER_METRICS),
+            format_score(row["mean"], row["std"]),
         ]
-        for row in result.summary.to_dict("records")
+        for row in result.summary.merge(redundancy, "left", line).to_dict("records")
     ]
     printed = _published_rows(study) if protocol.resembles_the_papers else []
     header = ["", "features", "AP ↑", "MaF ↑", "RL ↓", "OE ↓", "redundancy"]

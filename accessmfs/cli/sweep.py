@@ -3,7 +3,9 @@
 import argparse
 import json
 import logging
+from collections.abc import Iterator
 from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
 from accessmfs import published
 from accessmfs.cli.config import keywords, parse_settings
@@ -15,6 +17,9 @@ from accessmfs.experiment.store.provenance import recorded_as
 from accessmfs.experiment.store.records import TUNING_MEANINGS
 from accessmfs.experiment.sweep import sweep
 from accessmfs.experiment.sweep_result import SweepResult
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 logger = logging.getLogger(__name__)
 _SAME = 0.002  # another processor's rounding can swap features that nearly tie
@@ -51,10 +56,15 @@ def _print_table(header: list[str], rows: list[list[str]]) -> None:
     print(format_table([*header, "condition"][:width], [row[:width] for row in rows]) + "\n")
 
 
+def _rows(table: "DataFrame") -> Iterator[Any]:
+    condition = table["condition"].fillna("") if "condition" in table else ""
+    return table.assign(condition=condition).itertuples(index=False)
+
+
 def _print_plan(result: SweepResult) -> None:
     rows = [
         [row.dataset, row.method, f"{row.ratio:g}", f"{row.done:,}", f"{row.left:,}", row.condition]
-        for row in result.plan.fillna({"condition": ""}).itertuples()
+        for row in _rows(result.plan)
     ]
     done, left, tuning = result.plan.done.sum(), result.plan.left.sum(), result.config["tuning"]
     _print_table(["dataset", "method", "ratio", "done", "left"], rows)
@@ -83,8 +93,7 @@ def _print_agreement(result: SweepResult) -> None:
 
 
 def _print_best(result: SweepResult) -> None:
-    rows, studies = [], result.studies
-    best = result.best.fillna({"condition": ""}).itertuples(index=False)
+    rows, studies, best = [], result.studies, _rows(result.best)
     for (*names, ratio, tuning, condition), group in groupby(best, lambda r: (*r[:4], r.condition)):
         by_metric = {row.metric: row for row in group}
         scores = [format_score(by_metric[name].mean, by_metric[name].std) for name in PAPER_METRICS]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from accessmfs.evaluation.names import FIRST_METRICS, METRICS, REDUNDANCY
+from accessmfs.evaluation.names import FIRST_METRICS, METRICS
 from accessmfs.experiment.store.records import Study
 from accessmfs.experiment.store.results import spread
 from accessmfs.experiment.sweep_result import frame
@@ -34,6 +34,8 @@ class RunResult:
         The same, with every feature kept.
     tuned : DataFrame
         The same at each tuned setting, with its `tuning` and `params`.
+    redundancy : DataFrame
+        For each row of those three, the mean absolute correlation between the kept features.
     ranking : DataFrame
         Each split's ranking: `repeat`, `rank`, `feature`, `index` and `score`.
     rows : dict of str to int
@@ -54,6 +56,7 @@ class RunResult:
     metrics: "DataFrame"
     all_fea: "DataFrame"
     tuned: "DataFrame"
+    redundancy: "DataFrame"
     ranking: "DataFrame"
     rows: dict[str, int]
     features: list[str]
@@ -70,7 +73,7 @@ class RunResult:
             lines = table.assign(tuning=table.get("tuning", "none")).groupby(names, sort=False)
             for line, splits in lines:
                 row = dict(zip(names, line, strict=True))
-                for name in (REDUNDANCY, *METRICS):
+                for name in METRICS:
                     values = splits[name].to_numpy()
                     row |= {name: np.mean(values), f"{name}_std": spread(values)}
                 rows.append(row)

@@ -7,13 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from accessmfs.evaluation.names import (
-    FIRST_METRICS,
-    MEASURES,
-    METRICS,
-    REDUNDANCY,
-    with_later_metrics,
-)
+from accessmfs.evaluation.names import FIRST_METRICS, MEASURES, METRICS, with_later_metrics
 from accessmfs.experiment.store.records import VALIDATION, Study
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import STORE_NAME, Store
@@ -26,13 +20,18 @@ Row = dict[str, Any]  # by column; one that is left out is empty
 _TRIAL_COLUMNS = with_later_metrics(
     *("dataset", "method", "method_status", "ratio", "n_features", "tuning"),
     *("params", "repeat", "stage", *FIRST_METRICS, "seconds", "rounds", "error"),
-    *("condition", REDUNDANCY),
 )
 _BEST_COLUMNS = (
     *("dataset", "method", "ratio", "tuning", "metric", "mean", "std", "params"),
     *("n_features", "repeats", "grid_size", "complete", "method_status"),
-    *("condition", REDUNDANCY),
 )
+
+
+def with_condition(columns: Sequence[str], studies: Sequence[Study]) -> tuple[str, ...]:
+    """Only a sweep of other protocols than the paper's, or of several, has a last `condition`."""
+    several = len({study.protocol.condition for study in studies}) > 1
+    is_needed = several or not all(study.protocol.resembles_the_papers for study in studies)
+    return (*columns, "condition") if is_needed else tuple(columns)
 
 
 def frame(columns: Sequence[str], rows: Iterable[Row]) -> "DataFrame":
@@ -71,8 +70,6 @@ def _best_rows(results: Results) -> Iterator[Row]:
                 each_repeat = tuning == "validation" and study.needs_validation
                 params = json.dumps(points if each_repeat else points[0])
                 row |= {"mean": choice.mean, "std": choice.std, "params": params}
-                at_chosen = results.test.scores[choice.points, range(study.repeats)]
-                row[REDUNDANCY] = float(at_chosen[:, MEASURES.index(REDUNDANCY)].mean())
             yield row | {"complete": bool(choice and choice.complete)}
 
 
@@ -98,8 +95,8 @@ def write_summaries(store: Store, studies: Sequence[Study], folder: Path) -> lis
             best.extend(_best_rows(results))
             yield from _trial_rows(results)
 
-    write_table(folder / "trials.csv", _TRIAL_COLUMNS, every_trial())
-    write_table(folder / "best.csv", _BEST_COLUMNS, best)
+    write_table(folder / "trials.csv", with_condition(_TRIAL_COLUMNS, studies), every_trial())
+    write_table(folder / "best.csv", with_condition(_BEST_COLUMNS, studies), best)
     return best
 
 
@@ -138,19 +135,20 @@ class SweepResult:
     @cached_property
     def best(self) -> "DataFrame":
         """As in best.csv: each study's tuned mean and its setting, for each tuning and metric."""
-        return frame(_BEST_COLUMNS, self._best)
+        return frame(with_condition(_BEST_COLUMNS, self.studies), self._best)
 
     @cached_property
     def trials(self) -> "DataFrame":
         """As in trials.csv: the scores, or the error, of each setting on each split."""
         with read_store(self.folder) as store:
             rows = (row for study in self.studies for row in _trial_rows(Results(store, study)))
-            return frame(_TRIAL_COLUMNS, rows)
+            return frame(with_condition(_TRIAL_COLUMNS, self.studies), rows)
 
     @cached_property
     def plan(self) -> "DataFrame":
         """For each study, the trials that were done, and those left, when the sweep began."""
-        return frame(("dataset", "method", "ratio", "done", "left", "condition"), self._plan)
+        names = ("dataset", "method", "ratio", "done", "left")
+        return frame(with_condition(names, self.studies), self._plan)
 
     @cached_property
     def tables(self) -> "DataFrame":

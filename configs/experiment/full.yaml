@@ -1,5 +1,5 @@
 # @package _global_
-# Everything in results/: the paper's sweep, with the standard selectors and our own two added.
+# Everything in results/: the paper's sweep, with the standard selectors and our own added.
 defaults:
   - paper
   - _self_
@@ -9,5 +9,5 @@ methods: [
   smile, fssrdm, scfs, leda, lsmr, smlfs, sfam, smdr_ic, sfs_bll, smdr_mrc, smfs, sfgr, lffs, uafs_bh,
   random, variance, chi2, mutual_info, correlation,
   pmu, d2f, fimf, scls, lrfs, grro, mdfs, rfs, csfs,
-  forward, distilled,
+  forward, distilled, additive,
 ]

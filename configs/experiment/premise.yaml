@@ -3,7 +3,7 @@
 datasets: [virusgo, medical, langlog, enron, slashdot, recreation, computer, science]
 methods: [
   access_mfs, access_mfs_i, access_mfs_ii, access_mfs_iii, scfs, lffs, forward, distilled,
-  correlation, random, all_fea,
+  additive, correlation, random, all_fea,
 ]
 n_features: 150
 repeats: 5

@@ -4,6 +4,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
@@ -42,8 +43,9 @@ def test_the_default_is_synthetic_and_records_how_it_was_made(cli):
     assert len({repeat["seeds"]["split"] for repeat in record["repeats"]}) == 5
     assert yaml.safe_load((folder / "config.yaml").read_text())["method"]["lam"] == 1
     assert (folder / "convergence.png").read_bytes().startswith(b"\x89PNG")
-    for measure in ("AP", "Redundancy"):
-        assert f"{mean(folder / 'metrics.csv', measure):.4f} ±" in finished.out
+    assert f"{mean(folder / 'metrics.csv'):.4f} ±" in finished.out
+    for _, rows in pd.read_csv(folder / "redundancy.csv").groupby("method"):
+        assert f"{rows.Redundancy.mean():.4f} ± {rows.Redundancy.std():.4f}" in finished.out
 
 
 def test_enron_beside_all_features_and_the_published_figures(cli, real_data):

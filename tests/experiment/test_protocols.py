@@ -103,7 +103,7 @@ def test_corruption_is_the_same_for_every_method_and_reaches_the_selector_alone(
     options = {"dataset": DATA, "method": Spy(), "n_features": 5, "repeats": 1}
     clean, found = (accessmfs.run(**options, corrupt={kind: share}) for share in (0, 0.3))
     assert found.metrics.condition[0] == f"corrupt.{kind}=0.3"
-    assert found.metrics.drop(columns="condition").equals(clean.metrics.drop(columns="condition"))
+    assert found.metrics.drop(columns="condition").equals(clean.metrics)
 
 
 @given(SHARES, st.integers(0, 99))
@@ -117,7 +117,7 @@ def test_corrupted_features(share, seed):
 
 
 def test_corruption_depends_on_neither_container_nor_blocks(monkeypatch):
-    thin, shares = X * (X > np.quantile(X, 0.9)), {"features": 0.2, "outliers": 0.1}
+    thin, shares = X * (np.quantile(X, 0.9) < X), {"features": 0.2, "outliers": 0.1}
     expected = corrupted_features(thin, shares, 0)
     monkeypatch.setattr(corruption, "_BLOCK_CELLS", 600)
     assert np.array_equal(corrupted_features(sparse.csr_array(thin), shares, 0).toarray(), expected)
@@ -165,8 +165,8 @@ def test_protocols_are_axes_of_one_sweep_and_lie_side_by_side_in_its_store(cli):
     with Store(Path("all/store.sqlite")) as store:
         assert [study.protocol.condition for study in store.studies()] == conditions
     cli("run", *SMALL, "method=correlation", *conditions[-1].split(), "out=one")
-    assert [(r["AP"], r["Redundancy"], r["condition"]) for r in read_rows("one/metrics.csv")] == [
-        (r["AP"], r["Redundancy"], r["condition"]) for r in read_rows("all/trials.csv")[-2:]
+    assert [(r["AP"], r["condition"]) for r in read_rows("one/metrics.csv")] == [
+        (r["AP"], r["condition"]) for r in read_rows("all/trials.csv")[-2:]
     ]
 
 
@@ -205,7 +205,7 @@ def test_a_mistaken_protocol(cli, command, argument, message):
 @pytest.mark.parametrize("container", [np.array, sparse.csr_array])
 def test_redundancy_is_the_mean_absolute_correlation(container, most, monkeypatch):
     monkeypatch.setattr("accessmfs.evaluation.redundancy._MOST", most)
-    values = X * (X > np.quantile(X, 0.95)) if container is sparse.csr_array else X.copy()
+    values = X * (np.quantile(X, 0.95) < X) if container is sparse.csr_array else X.copy()
     varying = np.flatnonzero(np.ptp(values, axis=0))
     values[:, varying[0]] = 3
     features, kept = Features.varying(container(values)), varying[[5, 0, 2, 3]]

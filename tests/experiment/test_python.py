@@ -47,8 +47,8 @@ def in_memory(name="mine", columns=None):
 
 def assert_holds(table, path):
     pd.testing.assert_frame_equal(
-        table.drop(columns=["error", "condition"], errors="ignore"),
-        pd.read_csv(path).drop(columns=["error", "condition"], errors="ignore"),
+        table.drop(columns="error", errors="ignore"),
+        pd.read_csv(path).drop(columns="error", errors="ignore"),
         check_dtype=False,
     )
 

@@ -44,12 +44,9 @@ def pickled():
 
 
 def assert_same_files(command, *, without=()):
-    """A later release may add columns at the end, and nothing else."""
     for path in sorted((RELEASED / command).glob("*.csv")):
         old, new = pd.read_csv(path), pd.read_csv(Path(command, path.name))
-        assert list(new)[: old.shape[1]] == list(old), path.name
-        if "metric" in old:  # or rows, for a new metric
-            new = new[new.metric.isin(old.metric)].reset_index(drop=True)
+        assert list(new) == list(old), path.name
         compared = [name for name in old if name not in without]
         pd.testing.assert_frame_equal(new[compared], old[compared], atol=2e-4, obj=path.name)
 
@@ -58,8 +55,6 @@ def test_a_program_runs_unchanged(capsys):
     runpy.run_path(str(RELEASED / "program.py"))
     new = json.loads(capsys.readouterr().out.splitlines()[-1])
     old = json.loads((RELEASED / "program.json").read_text())
-    for name, columns in old.pop("columns").items():
-        assert new["columns"][name][: len(columns)] == columns
     for name, defaults in old.pop("defaults").items():
         assert list(new["defaults"][name].items())[: len(defaults)] == list(defaults.items())
     assert old.pop("names").keys() <= new["names"].keys()

@@ -62,7 +62,7 @@ def test_a_slice_says_what_it_is_everywhere(cli):
     printed, page = cli("report", "results=.").out, Path("index.html").read_text("utf-8")
     rows = read_rows("claims.csv")
     assert {row["verdict"] for row in rows} == {"no verdict", "not measured"}
-    for text in (printed, page, rows[0]["scope"]):
+    for text in (printed, page, rows[0]["evidence"]):
         assert "1 of the 8 data sets, 3 splits in place of 5, 1 of the 14 compared" in text
     assert "reproduce" not in printed and "(a) no verdict" in printed
     assert "what reproduces" not in page and 'class="claim does-not-hold' not in page

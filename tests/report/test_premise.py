@@ -101,7 +101,7 @@ def test_a_slice_has_intervals_and_figures_but_no_verdict():
         swept(store, conditions=[condition for condition in CONDITIONS if condition.ratio == 0.4])
     written = write_report(".")
     claims = written.claims.set_index("letter").loc[list("ghij")]
-    assert set(claims.verdict) == {"no verdict"} and "2 of the 8 data sets" in claims.scope["g"]
+    assert set(claims.verdict) == {"no verdict"} and "2 of the 8 data sets" in claims.evidence["g"]
     assert "40% labelled: +0.0100 (+0.0100 to +0.0100)" in claims.evidence["g"]
     assert re.findall(r"figures/claim_(.)\.pdf", written.page.read_text("utf-8")) == list("ghij")
     assert [row["pairs"] for row in read_rows("premise.csv")[:3]] == ["2", "2", "2"]

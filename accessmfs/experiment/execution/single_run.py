@@ -41,18 +41,23 @@ from accessmfs.experiment.store.provenance import provenance
 from accessmfs.experiment.store.records import TEST, Method, Study
 from accessmfs.experiment.store.results import Results
 from accessmfs.experiment.store.trials import Store
-from accessmfs.experiment.sweep_result import Row, frame, write_summaries, write_table
+from accessmfs.experiment.sweep_result import (
+    Row,
+    frame,
+    with_condition,
+    write_summaries,
+    write_table,
+)
 from accessmfs.files import write_text
 from accessmfs.progress import progress
 
 _FIRST = ("dataset", "method", "ratio", "n_features", "repeat", *FIRST_METRICS, "method_status")
-_LAST = ("condition", REDUNDANCY)
 _RANKS = ("repeat", "rank", "feature", "index", "score")
 _COLUMNS = {
-    "metrics": with_later_metrics(*_FIRST, *_LAST),
-    "all_fea": with_later_metrics(*_FIRST, *_LAST),
-    "tuned": with_later_metrics(*_FIRST, "tuning", "params", *_LAST),
-    "ranking": _RANKS,
+    "metrics": with_later_metrics(*_FIRST),
+    "all_fea": with_later_metrics(*_FIRST),
+    "tuned": with_later_metrics(*_FIRST, "tuning", "params"),
+    "redundancy": ("method", "tuning", "n_features", "repeat", REDUNDANCY),
 }
 _MARKS = ("config.yaml", "metrics.csv", "ranking.csv", "run.json", "tuned.csv", "0/config.yaml")
 
@@ -76,7 +81,9 @@ class Run:
         warn_about(self.source, config["repeats"])
         self.label = f"{data.name}-{method.name}"
         self.marks = _MARKS if config["tuning"] == "none" else (*_MARKS, "best.csv", "trials.csv")
-        self._rows: dict[str, list[Row]] = {name: [] for name in _COLUMNS}
+        self._columns = {name: with_condition(own, [self.study]) for name, own in _COLUMNS.items()}
+        self._columns["ranking"] = _RANKS
+        self._rows: dict[str, list[Row]] = {name: [] for name in self._columns}
         self._fits: list[dict[int, Fit]] = []  # by repeat, then by feature count
 
     def _counts(self, method: Method) -> list[int]:
@@ -112,7 +119,7 @@ class Run:
         return RunResult(
             folder,
             study,
-            **{name: frame(_COLUMNS[name], rows) for name, rows in self._rows.items()},
+            **{name: frame(self._columns[name], rows) for name, rows in self._rows.items()},
             rows={"labelled": len(first.labelled), "test": len(first.held_out), "seen": seen},
             features=names,
             kept=kept,
@@ -125,7 +132,8 @@ class Run:
         names = {"dataset": study.data.name, "method": method.name, "method_status": method.status}
         setting: Row = {"ratio": study.ratio, "n_features": count, "repeat": repeat}
         setting["condition"] = study.protocol.condition or None
-        self._rows[table].append(names | setting | scores | more)
+        self._rows[table].append(row := names | setting | scores | more)
+        self._rows["redundancy"].append({"tuning": "none"} | row)
 
     def _measure(self, runner: TrialRunner, repeat: int) -> None:
         method, ratio, width = self.method, self.study.ratio, self.study.data.features
@@ -196,7 +204,7 @@ class Run:
         for name, rows in self._rows.items():
             rows.sort(key=lambda row: (row.get("tuning"), row.get("n_features")))
             if rows or name != "tuned":
-                write_table(folder / f"{name}.csv", _COLUMNS[name], rows)
+                write_table(folder / f"{name}.csv", self._columns[name], rows)
         for count in smaller if self.method.per_count else ():
             write_table(folder / f"ranking_{count}.csv", _RANKS, self._ranks(count))
         config, counts = self.request.config, self.counts if self.counts[1:] else self.counts[0]

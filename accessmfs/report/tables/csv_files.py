@@ -1,4 +1,4 @@
-"""The report's CSV files. Released columns keep their names and places; new ones go last."""
+"""The report's CSV files. Their columns are released, so a new figure gets a new file."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -77,15 +77,15 @@ def _leaderboard(analysis: Analysis) -> Rows:
     findings, block = analysis.findings, analysis.leading
     yield (
         *("method", "status", "tuning", "datasets", *PAPER_METRICS, "average_rank", "grid_size"),
-        *("fit_seconds", "total_seconds", "designed_on_these_sets", "redundancy"),
+        *("fit_seconds", "total_seconds", "designed_on_these_sets"),
     )
-    for name, means, rank, size, fit, total, redundancy in analysis.leaderboard:
+    for name, means, rank, size, fit, total, _ in analysis.leaderboard:
         assert block
         tuning = block.tuning if size > 1 else "none"
         about = (name, findings.method[name].status, tuning, len(block.datasets))
         designed = bool(analysis.design_caveat) and findings.kind[name] == "original"
         scores = map(rounded, (*means.values(), rank))
-        yield (*about, *scores, size, rounded(fit), rounded(total), designed, rounded(redundancy))
+        yield (*about, *scores, size, rounded(fit), rounded(total), designed)
 
 
 def _ranks(analysis: Analysis) -> Rows:
@@ -164,9 +164,15 @@ def _redundancy(analysis: Analysis) -> Rows:
 
 
 def _claims(analysis: Analysis) -> Rows:
-    yield "letter", "claim", "verdict", "evidence", "rule", "scope"
+    yield "letter", "claim", "verdict", "evidence", "rule"
     for item in (*analysis.verdicts, *(analysis.premise.verdicts if analysis.premise else ())):
-        yield item.letter, item.claim, item.verdict, item.evidence, item.rule, item.scope
+        yield (
+            item.letter,
+            item.claim,
+            item.verdict,
+            f"{item.scope} {item.evidence}".strip(),
+            item.rule,
+        )
 
 
 def _premise(analysis: Analysis) -> Rows:

@@ -52,7 +52,9 @@ def rank_basis(X: Features) -> Basis:
         variances.append(variance)
     parts = [part for block in blocks for part in block]
     below, feature = np.nonzero(np.hstack(usable))
-    joined = _transposed(parts, X.n, len(feature)) if is_dense else sparse.hstack(parts, "csc").tocsr()
+    joined = (
+        _transposed(parts, X.n, len(feature)) if is_dense else sparse.hstack(parts, "csc").tocsr()
+    )
     return Basis(joined, feature, below + 1, np.concatenate(variances))
 
 
