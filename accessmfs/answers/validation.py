@@ -155,7 +155,7 @@ class Validation:
         )
 
     def _may_lead(self, features: Sequence[Array], others: Array) -> bool:
-        """Whether, in a few folds, boosting beats guessing and keeps up with the `others` errors."""
+        """Whether, in a few folds, boosting beats guessing and keeps up with `others`."""
         trial = _joined(self.scored(features, "boosting", self._folds[:_TRIAL_FOLDS])).errors
         guessing = Guessing(self.guessing.errors[: len(trial)])
         behind = guessing.difference(others[: len(trial)], trial)

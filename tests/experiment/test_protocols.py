@@ -177,7 +177,7 @@ def test_a_given_keyword_outranks_every_condition_of_an_experiment():
 
     whole, own = planned(), planned(methods=[Spy()], ratios=[0.3])
     assert own.plan.ratio.tolist() == [0.3] * whole.plan.condition.nunique(dropna=False)
-    assert whole.studies[0].points == [dict(lam=n, theta=n, mu=1) for n in (1, 10)]
+    assert whole.studies[0].points == [{"lam": n, "theta": n, "mu": 1} for n in (1, 10)]
 
 
 @pytest.mark.parametrize(

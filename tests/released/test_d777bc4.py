@@ -47,6 +47,9 @@ def assert_same_files(command, *, without=()):
     for path in sorted((RELEASED / command).glob("*.csv")):
         old, new = pd.read_csv(path), pd.read_csv(Path(command, path.name))
         assert list(new) == list(old), path.name
+        if path.name == "columns.csv":  # the release scored kept columns with the wrong classifier
+            assert set(new.column[new.kept > 0]) == set(old.column[old.kept > 0])
+            old, new = old[old.kept == 0], new[new.kept == 0]
         compared = [name for name in old if name not in without]
         pd.testing.assert_frame_equal(new[compared], old[compared], atol=2e-4, obj=path.name)
 
