@@ -16,7 +16,7 @@ from accessmfs.numerics.runtime.threads import own_threads
 from accessmfs.parallel.executor import DIED
 from accessmfs.progress import Progress
 
-_WORTH_WORKERS = 6.0  # seconds of work still to do; starting workers takes a third of that
+_WORTH_WORKERS = 5.0  # seconds of work; starting workers takes about half of that
 _in_this_worker = Memo(capacity=1)
 
 Task = tuple  # a method of HeldOut, then its arguments
@@ -49,7 +49,7 @@ class Tasks:
                 executor = processes_for([self._method], self._workers)
                 finished = executor.run(_perform, jobs, self._inputs)
             else:
-                finished = iter([(jobs[0], self._timed(jobs[0]))])
+                finished = iter([(jobs[0], self._timed(jobs[0], len(jobs) - 1))])
             for (number, _), result in finished:
                 if result is DIED:  # this process has already fitted the whole table
                     self._workers, self._is_parallel = 1, False
@@ -60,13 +60,13 @@ class Tasks:
                     self._shown.advance(label)
         return [results[number] for number in range(len(tasks))]
 
-    def _timed(self, job: tuple[int, Task]) -> Any:
-        started = time.perf_counter()
+    def _timed(self, job: tuple[int, Task], waiting: int) -> Any:
+        wall, busy = time.perf_counter(), time.process_time()
         result = _perform(job, self._inputs, self._held)
-        self._times.append(time.perf_counter() - started)
+        # Time spent waiting for a busy core is no reason to start more processes.
+        self._times.append(min(time.perf_counter() - wall, time.process_time() - busy))
         if later := self._times[1:]:  # the first pays for the set-up
-            left = max(self._left - 1, len(later))  # what has run long is likely to go on
-            self._is_parallel = (
-                self._workers > 1 and sum(later) / len(later) * left > _WORTH_WORKERS
-            )
+            # Later kinds of task cannot be foreseen, but what has run long is likely to go on.
+            expected = sum(later) + later[-1] * waiting
+            self._is_parallel = self._workers > 1 and expected > _WORTH_WORKERS
         return result
