@@ -4,6 +4,7 @@ Nothing heavy is imported here, so that `--help` answers at once.
 """
 
 import argparse
+import gc
 import logging
 import os
 import signal
@@ -103,7 +104,11 @@ def _start(command: str) -> NoReturn:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as from a job scheduler
-    sys.exit(main(command, sys.argv[1:]))
+    # Imports make many lasting objects, which the collector would scan often, and again at exit.
+    gc.set_threshold(50_000)
+    status = main(command, sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def run() -> NoReturn:

@@ -1,13 +1,20 @@
 """Our own selectors, and the whole answer of accessmfs-select."""
 
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from accessmfs import AccessMFS, load_dataset, select
 from accessmfs.selectors import Additive, Distilled, ForwardSelection
 from scripts.benchmarks.measure import (
+    CHECKOUT,
     Case,
     Rows,
     best_times,
@@ -66,3 +73,27 @@ def answers() -> Rows:
         (unit,) = best_times(partial(_fit, selector, case))
         times = best_times(partial(whole, workers=1), partial(whole, workers=2), repeats=2)
         yield name, f"{unit:.2f}", *(f"{value:.1f}" for t in times for value in (t, t / unit))
+
+
+def example() -> Rows:
+    """The README's table, as a command. The first run has no cached bytecode, kernels or fonts."""
+    options = ["labels=-3", "method=additive", "n_features=auto", "out=answers"]
+    command = ["from accessmfs.cli.entry import select; select()", "customers.csv", *options]
+    with tempfile.TemporaryDirectory() as name:
+        folder, caches = Path(name), shutil.ignore_patterns("__pycache__")
+        for part in ("accessmfs", "configs"):
+            shutil.copytree(CHECKOUT / part, folder / part, ignore=caches)
+        shutil.copy(CHECKOUT / "docs/examples/customers.csv", folder)
+        fresh = dict.fromkeys(("XDG_CACHE_HOME", "MPLCONFIGDIR", "NUMBA_CACHE_DIR"), name)
+
+        def python(*arguments: str) -> None:
+            shutil.rmtree(folder / "answers", ignore_errors=True)
+            how: dict = {"cwd": folder, "env": os.environ | fresh, "capture_output": True}
+            subprocess.run([sys.executable, "-c", *arguments], check=True, **how)
+
+        first, second = (seconds(partial(python, *command)) for _ in range(2))
+        imports, later = best_times(
+            partial(python, "import sklearn, pandas, matplotlib"), partial(python, *command)
+        )
+    yield "Imports, s", "The example, s", "Ratio", "First run, s", "Against the second"
+    yield [f"{n:.2f}" for n in (imports, later, later / imports, first, first / second)]
