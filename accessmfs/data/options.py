@@ -164,6 +164,12 @@ def _missing_codes(given: Any) -> list[MissingCode]:
     return codes
 
 
+def with_prefix(message: str, prefix: str) -> str:
+    """The message with `prefix` before each reading option that it names, outside quotes."""
+    named = rf"""(?<!\w)'[^']*'|"[^"]*"|(?<![^ (])(?=({"|".join(OPTION_NAMES)})=)"""
+    return re.sub(named, lambda found: found[0] or prefix, message)
+
+
 def option_text(option: str, values: Iterable[str]) -> str:
     """`option=values`, written so that a shell and the commands read it back as it is."""
     items = list(dict.fromkeys(values))

@@ -20,6 +20,7 @@ from accessmfs.data.download import file_sha256, locate
 from accessmfs.data.formats.raw import is_standard_input, printable
 from accessmfs.data.info import DataInfo
 from accessmfs.data.label_matrix import checked_labels
+from accessmfs.data.options import with_prefix
 from accessmfs.data.synthetic import generate
 from accessmfs.data.table.reading import input_files, read_file
 from accessmfs.errors import InputError, check_choice, note
@@ -175,7 +176,7 @@ class Source:
             options = {k: v for k, v in self.config.items() if k not in (*_DESCRIPTIVE, "path")}
             data = read_file(self.config["path"], **options)
             for text in data.notes:
-                note(text)
+                note(with_prefix(text, "dataset."))
         else:
             first, *others = self._paths  # then any test file, and any file of label names
             options = {"labels" if path.suffix == ".xml" else "test": path for path in others}

@@ -8,7 +8,15 @@ import pytest
 import accessmfs
 from accessmfs import InputError, load_dataset
 from accessmfs.data.table.reading import read_file
-from tests.support.tables import arff, csv_text, features_of, has_note, note_with, pasted
+from tests.support.tables import (
+    arff,
+    assert_holds,
+    csv_text,
+    features_of,
+    has_note,
+    note_with,
+    pasted,
+)
 
 
 @pytest.fixture
@@ -37,6 +45,8 @@ def test_a_tick_or_a_blank(column, tick):
         (["yes", "NA", "NA", "yes"], {"c": [1, 0, 0, 1]}),
         (["yes", "-", "-", "yes"], {"c": [1, 0, 0, 1]}),
         (["Garage", "None", "None", "Garage"], {"c": [0, 1, 1, 0]}),
+        (["ja", "keine", "keine", "ja"], {"c": [1, 0, 0, 1]}),
+        (["t", "w", "w", "t"], {"c": [0, 1, 1, 0]}),
         (["N", "F", "F", "N"], {"c": [1, 0, 0, 1]}),
         (["yes", "0", "1", "No"], {"c": [1, 0, 1, 0]}),
         (["1.5", "none", "2.5", "2"], {"c": [1.5, 2, 2.5, 2]}),
@@ -47,6 +57,26 @@ def test_a_tick_or_a_blank(column, tick):
 )
 def test_among_words_nothing_is_a_value(column, cells, expected):
     assert column(cells)[0] == expected
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "да нет",
+        "是 否",
+        "evet hay\u0131r",
+        "Ja Nee",
+        "J N",
+        "Checked Unchecked",
+        "✓ ✗",
+        "+ -",
+        "Yes. No.",
+    ],
+)
+def test_yes_is_1_in_a_feature_and_in_a_label(load, words):
+    data = load("t.csv", csv_text(c=words.split() * 2, y=words.split() * 2), -1)
+    assert features_of(data, "c") == {"c": [1, 0, 1, 0]}
+    assert data.Y.tolist() == [[1], [0], [1], [0]]
 
 
 def test_notes_say_that_na_and_blank_are_categories(column):
@@ -93,7 +123,10 @@ def test_the_note_on_codes_gives_the_way_back_to_numbers(column):
 @pytest.mark.parametrize(
     ("cells", "expected"),
     [
-        (["01", "07", "12"], {"c": [1, 7, 12]}),
+        (["01", "07", "12"], {"c=01": [1, 0, 0], "c=07": [0, 1, 0], "c=12": [0, 0, 1]}),
+        (["'01067", '="02108"', "01067"], {"c": [0, 1, 0]}),
+        (["๑๒", "৫", "4"], {"c": [12, 5, 4]}),
+        (["1", "\u2014", "N.A.", "\\N", "..", "3"], {"c": [1, 2, 2, 2, 2, 3]}),
         (["00.5", "01.5", "02"], {"c": [0.5, 1.5, 2]}),
         (["１２", "３．５", "－４"], {"c": [12, 3.5, -4]}),
         (["١٢", "3", "4"], {"c": [12, 3, 4]}),
@@ -103,6 +136,24 @@ def test_the_note_on_codes_gives_the_way_back_to_numbers(column):
 )
 def test_what_is_a_number(column, cells, expected):
     assert column(cells)[0] == expected
+
+
+@pytest.mark.parametrize("name", ["month", "birthMonth", "day_of_month", "Monat"])
+def test_the_calendars_zeros_are_no_codes(load, name):
+    assert load("t.csv", csv_text(**{name: ["01", "07", "09"]}), -1).X[:, 1].tolist() == [1, 7, 9]
+
+
+def test_codes_with_a_point_are_told_by_their_name(load):
+    data = load("t.csv", csv_text(icd9=["038.9", "250.00", "250.0", "V45.8"] * 2), -1, keep="icd9")
+    assert data.feature_names[1:] == ["icd9=038.9", "icd9=250.0", "icd9=250.00", "icd9=V45.8"]
+    data = load("t.csv", csv_text(icd9=["038.9", "250.00", "428.1"] * 2), -1)
+    assert data.feature_names[1:] == ["icd9=038.9", "icd9=250.00", "icd9=428.1"]
+
+
+def test_measurements_are_no_categories_however_often_a_word_stands_for_them(column):
+    with pytest.raises(InputError, match='"not done" among numbers') as error:
+        column(cells := [*range(11), *["not done"] * 30])
+    assert column(cells, **pasted(str(error.value), "missing"))[0] == {"c": [*range(11), *[5] * 30]}
 
 
 def test_codes_keep_their_zeros_in_a_second_file_in_keys_and_in_classes(load):
@@ -119,6 +170,13 @@ def test_spellings_of_one_category_are_merged_unless_kept(column):
     assert list(found) == ["c=basic", "c=caf\u00e9", "c=plus"]
     assert found["c=basic"] == [1, 1, 1, 1, 0, 0, 0, 1]
     assert len(column(cells, **pasted(note_with(data, "merged"), "keep"))[0]) == 6
+
+
+@pytest.mark.parametrize(
+    "other", ["don\u2019t 1-5", "don't 1\u20135", "don't\u200b 1-5", "don't 1-5。"]
+)
+def test_typography_makes_no_category(column, other):
+    assert column(["don't 1-5", other, "do", "do"])[0] == {"c": [1, 1, 0, 0]}
 
 
 @pytest.mark.parametrize("cells", [["a", "A", "b"], ["AA", "Aa", "aa"]])
@@ -139,6 +197,13 @@ def test_several_values_in_a_cell_are_split(column, join):
     assert len(column(cells, **pasted(note_with(data, "makes 3 features"), "nominal"))[0]) == 5
 
 
+@pytest.mark.parametrize("separator", ["/", " + ", "\n", "\uff1b"])
+def test_other_separators_split_values_that_recombine(column, separator):
+    cells = [cell.replace(";", separator) for cell in ("tea;jam", "jam;tea", "jam", "tea", "n/a")]
+    expected = {"c=jam": [1, 1, 1, 0, 0], "c=n/a": [0, 0, 0, 0, 1], "c=tea": [1, 1, 0, 1, 0]}
+    assert column(cells)[0] == expected
+
+
 def test_many_combinations_of_a_few_values_are_not_free_text(column):
     rng = np.random.default_rng(0)
     cells = [";".join(rng.permutation(list("abcdefgh"))[: rng.integers(1, 6)]) for _ in range(80)]
@@ -150,11 +215,13 @@ def test_many_combinations_of_a_few_values_are_not_free_text(column):
     [
         ["Bath, UK", "York, UK", "Rome"],
         ["Yes", "Yes, often", "No"],
+        ["good", "very good", "bad", "very bad"],
+        ["1/2", "2/3", "3/4", "1/4"],
         ["[0, 10]", "[10, 20]", "[20, 30]"],
         ["Lee, Ann", "Lee, Bo", "Wu, Ann"],
     ],
 )
-def test_a_comma_within_one_value_is_not_split(column, cells):
+def test_a_separator_within_one_value_is_not_split(column, cells):
     assert list(column(cells * 2)[0]) == [f"c={cell}" for cell in sorted(cells)]
 
 
@@ -196,9 +263,9 @@ def test_the_option_for_outliers_blanks_them_all(load):
     ],
 )
 def test_the_deciding_column_is_chosen_first(cases, name, options, first):
-    data = read_file(cases / f"{name}.csv", labels=-1, missing_indicators=True, **options)
+    how = {"method": "forward", "n_features": 1, "check": False}
     assert (
-        accessmfs.select(data, method="forward", n_features=1, check=False)
+        accessmfs.select(cases / f"{name}.csv", labels=-1, **how, **options)
         .kept[0]
         .startswith(first)
     )
@@ -206,7 +273,18 @@ def test_the_deciding_column_is_chosen_first(cases, name, options, first):
 
 @pytest.mark.parametrize(
     "last",
-    ["Total,18,15,3", "TOTAL:,18.0,,", "合計,18,15,", ",18,15,", "Sum,18,15,3\nMean,3,2.5,0.5"],
+    [
+        *(
+            "Total,18,15,3",
+            "TOTAL:,18.0,,",
+            "合計,18,15,",
+            ",18,15,",
+            "Sum,18,15,3\nMean,3,2.5,0.5",
+        ),
+        *("Yhteensä,18,,", "Durchschnitt,3,2.5,", "Count,6,6,6", "Median,3,2.5,", "Total,,,"),
+        "Total,18,15,3\nMean,3,2.5,0.5\nSD,1.87,1.87,\nMin,0.5,0,0\nMax,5.5,5,1",
+        "Total,18,15,3\nSource: our survey,,,",
+    ],
 )
 def test_last_rows_of_totals_are_left_out(load, last):
     rows = "name,x,z,y\n" + "".join(f"r{i},{i}.5,{i},{i % 2}\n" for i in range(6))
@@ -222,8 +300,27 @@ def test_a_title_of_totals_may_stand_in_a_column_of_numbers(load):
     assert data.X.tolist() == [[1.5, 2], [2.5, 3], [4, 4]]
 
 
-def test_an_example_that_is_called_total_stays(load):
-    assert len(load("t.csv", "firm,x,y\nShell,5.5,0\nBP,4,1\nEni,2,1\nTotal,3,0\n", -1).Y) == 4
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Total,10,26,2 a b c d",
+        "a b Subtotal,3,11,1 c d Subtotal,7,15,1 Total,10,26,2",
+        "Total,3,11, a b Total,7,15, c d",
+    ],
+)
+def test_totals_above_and_between_the_rows_are_left_out(load, rows):
+    own = {"a": "a,1,5,0", "b": "b,2,6,1", "c": "c,3,7,1", "d": "d,4,8,0"}
+    data = load("t.csv", "\n".join(["id,x,z,y", *(own.get(r, r) for r in rows.split())]), -1)
+    assert_holds(data, [[1, 5], [2, 6], [3, 7], [4, 8]], [[0], [1], [1], [0]])
+    assert data.identifier.values == list("abcd")
+
+
+@pytest.mark.parametrize("row", ["Total,3,1,0", "Max,5.5,2,1", "note-7,,,"])
+@pytest.mark.parametrize("place", [1, 3])
+def test_an_example_that_is_named_like_totals_stays(load, row, place):
+    rows = ["Shell,5.5,2,0", "BP,4,1,1", "Eni,2,2,1"]
+    rows.insert(place, row)
+    assert len(load("t.csv", "\n".join(["firm,x,z,y", *rows]), -1).Y) == 4
 
 
 def test_each_column_has_a_reading(load):

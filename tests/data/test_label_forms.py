@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from accessmfs import InputError, load_dataset
 from accessmfs.data.formats.writers import write_dataset
-from tests.support.tables import arff, has_note, pasted
+from tests.support.tables import arff, csv_text, has_note, pasted
 
 UNKNOWN = [-1, -1, -1]
 
@@ -103,6 +103,39 @@ def test_packed_labels_are_not_a_list_of_tags(load, form, labels):
     rows = [[0, 1, 1], [1, 0, 0]] * 3
     data = load("t.csv", sheet("y", *(form.format(*row) for row in rows), ""), labels)
     assert (data.label_names, data.Y.tolist()) == (["y_1", "y_2", "y_3"], [*rows, UNKNOWN])
+
+
+@pytest.mark.parametrize(
+    ("cells", "second"),
+    [
+        (["YNY", "NNY"], 0),
+        (["T F T", "F F T"], 0),
+        (["ja;nein;ja", "nein;nein;ja"], 0),
+        (["1.00 0.00 1.00", "0.00 0.00 1.00"], 0),
+        (["array([1, 0, 1], dtype=int8)", "tensor([0., 0., 1.])"], 0),
+        (["101", "1"], 0),
+        (["1,0,1", "0,,1"], -1),
+        (["101", "0?1"], -1),
+    ],
+)
+def test_other_spellings_of_packed_labels(load, cells, second):
+    assert load("t.csv", csv_text(y=cells), "y").Y.tolist() == [[1, 0, 1], [0, second, 1]]
+
+
+@pytest.mark.parametrize(
+    "cells", [["a=1;b=0", "b=1;a=0"], ['{"a": true, "b": 0}', "{'a': 0, 'b': 1}"]]
+)
+def test_packed_labels_with_names(load, cells):
+    data = load("t.csv", csv_text(y=cells), "y")
+    assert (data.label_names, data.Y.tolist()) == (["a", "b"], [[1, 0], [0, 1]])
+
+
+@pytest.mark.parametrize(
+    ("cells", "options"),
+    [(["1", "10", "11", "100"], {}), (["1", "101"], {"nominal": "y"}), (["NY", "TN"], {})],
+)
+def test_classes_that_look_packed(load, cells, options):
+    assert load("t.csv", csv_text(y=cells), "y", **options).label_names == cells
 
 
 def test_packed_labels_with_a_gap_or_a_place_too_few(load):

@@ -1,5 +1,6 @@
 """missing=, and the warning that suggests it."""
 
+import re
 import shlex
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from scipy import sparse
 
 from accessmfs import InputError, load_dataset
 from accessmfs.cli.config import parse_settings
-from accessmfs.data.options import ReadOptions, as_list, option_text
+from accessmfs.data.options import as_list, option_text, with_prefix
 from tests.support.tables import arff, csv_text, features_of, has_note, note_with, pasted
 
 TWO = csv_text(a=[-9, 2, 4, -7], b=[-9, 1, 1, 5])
@@ -83,6 +84,9 @@ def draws(kind):
         "likert": rng.integers(1, 6, 300),
         "binary": rng.integers(0, 2, 300),
         "age": rng.integers(18, 100, 300),
+        "adults": np.arange(300) % 60 + 18,
+        "centred": np.arange(300) % 5 - 2,
+        "thin below 0": np.repeat(range(-1, 7), [6, 30, 60, 80, 60, 40, 18, 6]),
         "mostly zeros": (rng.random(300) < 0.1) * rng.normal(5000, 10, 300).round(),
         "signed": rng.integers(-9, 10, 300),
         "capped": np.minimum(rng.exponential(50, 300), 99).round(),
@@ -108,6 +112,14 @@ def draws(kind):
         ("likert", [9]),
         ("binary", [-999]),
         ("age", [999]),
+        ("percent", [-1]),
+        ("percent", [-9.99]),
+        ("counts", [-1, -2]),
+        ("counts", [255]),
+        ("likert", [-1]),
+        ("likert", [65535]),
+        ("binary", [-200]),
+        ("adults", [99]),
     ],
 )
 def test_a_frequent_code_gets_a_warning_whose_option_works(load, kind, codes):
@@ -121,7 +133,7 @@ def test_a_frequent_code_gets_a_warning_whose_option_works(load, kind, codes):
 
 def test_ordinary_columns_get_no_warning(load):
     kinds = ["normal", "percent", "counts", "likert", "age", "mostly zeros", "signed", "capped"]
-    kinds += ["prices", "long tail", "steps", "refunds"]
+    kinds += ["prices", "long tail", "steps", "refunds", "centred", "thin below 0"]
     assert not load("t.csv", csv_text(**{kind: draws(kind) for kind in kinds}), -1).notes
 
 
@@ -148,11 +160,15 @@ def test_any_names_survive_a_shell(names):
     assert as_list(value) in (names, [",".join(names)])
 
 
-def test_the_option_works_in_a_run(cli, cases):
-    note = note_with(load_dataset(cases / "missing_code.csv", -1), "missing=")
-    assert '"reading" is -999' in note
-    assert ReadOptions.checked(pasted(note, "missing")).missing == [(None, "-999")]
+def test_the_option_that_a_run_gives_works_in_a_run(cli, cases):
     given = (f"dataset={cases / 'missing_code.csv'}", "dataset.labels=-1", "method=correlation")
-    ran = cli("run", *given, "dataset.missing=reading:-999,-998", "repeats=1", "out=run")
-    assert ran.status == 0
-    assert "82 cell(s) hold a code" in ran.err
+    warned = cli("run", *given, "repeats=1", "out=first").err
+    option = re.search(r'"reading" is -999 .* give (\S+)', warned)[1]
+    assert option == "dataset.missing=-999"
+    assert "82 cell(s) hold a code" in cli("run", *given, option, "repeats=1", "out=second").err
+
+
+def test_only_options_get_a_runs_prefix():
+    message = """so "a key=1" isn't read (keep="a key=1", drop='$ time=2' or scaling=robust)"""
+    expected = message.replace("keep", "dataset.keep").replace("drop", "dataset.drop")
+    assert with_prefix(message, "dataset.") == expected

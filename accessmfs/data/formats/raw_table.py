@@ -2,6 +2,7 @@
 
 import fnmatch
 import json
+import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
@@ -14,17 +15,30 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS
+from accessmfs.data.formats.cells.numbers import DASHES, MISSING_NUMBERS, plain_digits
 from accessmfs.data.options import ReadOptions, as_list
 from accessmfs.data.outliers.gaps import whole_column
 from accessmfs.errors import InputError, closest
 from accessmfs.numerics.arrays import Array, Matrix
 
-_TRUE = "1 +1 1.0 yes y true t ja wahr oui vrai si sí verdadero"
-_FALSE = "0 0.0 no n false f nein falsch non faux falso"
+_TRUE = (
+    "1 +1 1.0 yes y true t checked ja j wahr waar oui vrai si sí sì verdadero vero sim verdadeiro "
+    "tak prawda ano da igen kyllä evet да так истина 是 はい 예 نعم כן"
+)
+_FALSE = (
+    "0 0.0 no n false f unchecked nein falsch nee onwaar nej nei non faux falso não nao nie fałsz "
+    "ne nu nem ei hay\u0131r hayir нет не ні ложь 否 いいえ 아니오 아니요 لا לא"
+)
 TRUTH = dict.fromkeys(_TRUE.split(), 1.0) | dict.fromkeys(_FALSE.split(), 0.0) | {"-1": -1.0}
 _MEANINGS = dict.fromkeys(MISSING_NUMBERS, np.nan) | TRUTH
 MARKS = ("x", "\u00d7", "\u0445", "✓", "✔", "✔\ufe0f", "☑", "✅", "√", "*", "•", "●", "+")
+CROSSES = (*DASHES, "o", "✗", "✘", "❌", "☐")  # "no", beside a mark
+
+
+def folded(text: str) -> str:
+    """As the words for yes, no and nothing are listed, whatever its case, width or full stop."""
+    word = plain_digits(text).strip().casefold()
+    return word[:-1] if re.fullmatch(r"[^\W\d]{2,}\.", word) else word
 
 
 def listing(names: Sequence[str]) -> str:
@@ -55,6 +69,11 @@ def cell_text(cell: Any) -> str:
 
 def tidy_name(name: str) -> str:
     return unicodedata.normalize("NFC", name).strip()
+
+
+def name_words(name: str) -> str:
+    """In lower case, with a space between them."""
+    return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).lower()
 
 
 @dataclass
@@ -134,7 +153,7 @@ class Table:
 
     def says_no_with_none(self, index: int) -> bool:
         """Whether "none" stands beside a word or mark for yes, and there is no word for no."""
-        words = {level.casefold() for level in self.levels.get(index, ())}
+        words = set(map(folded, self.levels.get(index, ())))
         others = words.difference(MISSING_NUMBERS)
         return "none" in words and all(TRUTH.get(word) == 1 or word in MARKS for word in others)
 
@@ -144,7 +163,7 @@ class Table:
         if index not in self.levels:
             return column
         known = _MEANINGS | {"none": 0.0} if self.says_no_with_none(index) else _MEANINGS
-        meanings = [known.get(level.strip().casefold(), np.inf) for level in self.levels[index]]
+        meanings = [known.get(folded(level), np.inf) for level in self.levels[index]]
         return np.array([*meanings, np.nan])[np.nan_to_num(column, nan=-1).astype(int)]
 
     def is_binary(self, index: int) -> bool:

@@ -7,14 +7,17 @@ from collections.abc import Callable, Mapping
 from accessmfs.data.formats.raw_table import listing
 from accessmfs.data.options import ReadOptions
 
+# Typographic apostrophes and dashes, and characters of no width.
+_TYPOGRAPHY = str.maketrans("\u2019\u2010\u2013\u2014\u2212", "'----", "\u00ad\u200b\u2060\ufeff")
+
 
 def spelling(text: str) -> str:
-    """Equal for texts that differ only in case, width, spaces or a final full stop.
+    """Equal for texts that differ only in case, width, spaces, typography or a final stop.
 
     Case does matter in a single letter, as in the grades a and A or the genotypes Aa and AA.
     """
-    plain = " ".join(unicodedata.normalize("NFKC", text).split())
-    plain = re.sub(r"(?<=\w)\.$|(?<=\d)\.0$", "", plain)
+    plain = " ".join(unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).split())
+    plain = re.sub(r"(?<=\w)[.,;!\u3002]$|(?<=\d)\.0$", "", plain)
     return plain if len(set(plain.casefold())) == 1 and len(plain) <= 2 else plain.casefold()
 
 

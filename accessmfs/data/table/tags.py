@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Collection
 from contextlib import suppress
 
+from accessmfs.data.formats.cells.numbers import NOT_AVAILABLE
 from accessmfs.data.formats.raw_table import cell_text, tidy_name
 
 NO_SEPARATOR = "none"
-_CERTAIN = ("\n", "|", ";", "\t", ",", "\u3001", "\uff0c")  # the first that occurs is taken
+_CERTAIN = ("\n", "|", ";", "\t", ",", "\uff1b", "\u3001", "\uff0c")  # the first that occurs wins
 _AMBIGUOUS = (" ", "#", "/", "+", "&", "@", ":")  # these may also be part of a name
 _FEW_VALUES = 20
 LISTS = "[]"  # in place of a separator
@@ -91,6 +92,8 @@ def _find_separator(counts: Counter[str]) -> str | None:
 
 
 def values_in(cell: str, separator: str) -> list[str]:
+    if cell.casefold() in NOT_AVAILABLE:  # n/a is not n and a
+        return [cell]
     return _tidied(_list_items(cell, None)) if separator == LISTS else _split(cell, separator)
 
 
@@ -102,7 +105,7 @@ def feature_separator(cells: list[str]) -> str | None:
     distinct = Counter(cells)
     text = "".join(distinct)
     are_lists = all(cell[0] in "[{" and is_list(cell) for cell in distinct)
-    for separator in [LISTS] if are_lists else [s for s in "|;,\u3001\uff0c" if s in text]:
+    for separator in [LISTS] if are_lists else [s for s in "|;\uff1b,\u3001\uff0c/+ " if s in text]:
         rows = [values_in(cell, separator) for cell in distinct]
         uses = Counter(value for row in rows for value in set(row))
         several = [row for row in rows if len(row) > 1]
@@ -118,7 +121,9 @@ def feature_separator(cells: list[str]) -> str | None:
             alone = {row[0] for row in rows if len(row) == 1}
             moves = {row[0] for row in several} & {value for row in several for value in row[1:]}
             recombines = any(map(alone.issuperset, several)) or (moves and len(rows) > len(uses))
-            if separator in "|;" or recombines:
+            if separator in _AMBIGUOUS:
+                recombines = sum(map(alone.issuperset, several)) >= max(2, len(several) / 2)
+            if separator in "|;\uff1b" or recombines:
                 return separator
     return None
 

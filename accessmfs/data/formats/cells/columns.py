@@ -23,6 +23,7 @@ from accessmfs.data.formats.raw_table import (
     Table,
     cell_text,
     listing,
+    name_words,
     tidy_name,
     unique_names,
 )
@@ -30,7 +31,13 @@ from accessmfs.data.options import ReadOptions
 from accessmfs.files import original_text
 from accessmfs.numerics.arrays import Array
 
-_CALENDAR = re.compile(r"(?i)(.*[-_ .])?(month|day|hour|minute|second|week|year|mm|dd|hh|yy)s?")
+_CALENDAR = re.compile(
+    r"\b(month|day|hour|minute|second|week|year|mm|dd|hh|yy|mon|mo|hr|min|sec|yr|monat|mois|mes|"
+    r"jour|dia|stunde|heure|hora)s?\b"
+)
+_CODE_NAME = re.compile(r"code\b|\b(icd|diag|zip|postal|plz|fips)")
+_KEPT_AS_TEXT = re.compile(r"""^'(\d+)$|^="(\d+)"$""")  # so that a spreadsheet keeps the zeros
+_MANY_NUMBERS = 10  # distinct ones, which are no categories however often a word stands among them
 
 
 def fill_table(
@@ -54,16 +61,31 @@ def fill_table(
     columns = [frame[index] for index in kept]
     _read_columns(table, columns, len(frame), nominal, options)
     if totals := rows_of_totals(table):
-        which = "row holds totals, and is" if totals == 1 else f"{totals} rows hold totals, and are"
-        notes.append(f"the last {which} left out.")
-        table.lines = table.lines[:-totals]
-        columns = [column.iloc[:-totals] for column in columns]
-        _read_columns(table, columns, len(frame) - totals, nominal, options)
-    n = len(table.values)
-    table.written = lambda place: [original_text(cell.strip()) for cell in written(kept[place])[:n]]
+        notes.append(_totals_note(totals, len(frame)))
+        rows = np.delete(np.arange(len(frame)), totals)
+        table.lines = np.take(table.lines, rows).tolist() if len(table.lines) else ()
+        table.blank_rows = np.searchsorted(rows, table.blank_rows).tolist()
+        columns = [column.iloc[rows] for column in columns]
+        _read_columns(table, columns, len(rows), nominal, options)
+
+    def cells(place: int) -> list[str]:
+        texts = [original_text(cell.strip()) for cell in written(kept[place])]
+        for row in reversed(totals):
+            del texts[row]
+        return texts
+
+    table.written = cells
     if header and kept and not given[kept[0]] and _could_name_rows(columns[0]):
         table.free_text.add(0)
     return kept
+
+
+def _totals_note(totals: list[int], rows: int) -> str:
+    if totals[0] + len(totals) == rows:
+        which = "the last row" if len(totals) == 1 else f"the last {len(totals)} rows"
+    else:
+        which = f"row {totals[0] + 1}" + f" and {len(totals) - 1} more" * (len(totals) > 1)
+    return f"left out as totals or remarks: {which}."
 
 
 def _read_columns(
@@ -88,14 +110,15 @@ def _could_name_rows(column: Any) -> bool:
 
 def _are_codes(name: str, texts: list[str], counts: Array) -> bool:
     """Whether leading zeros show that these are codes, as 01067 is and the month 01 is not."""
+    words = name_words(name)
+    if _CODE_NAME.search(words) and any(re.match(r"0\d", text) for text in texts):
+        return True  # also the diagnosis 038.9
     padded = np.array([is_zero_padded(text) for text in texts], bool)
     if not padded.any():
         return False
     digits = [text for text in texts if text.isdecimal()]
     widths, highest = set(map(len, digits)), max(map(float, digits))
-    if highest <= 1 or (
-        max(widths) == 2 and (_CALENDAR.fullmatch(name) or highest in (12, 23, 31))
-    ):
+    if highest <= 1 or (max(widths) == 2 and _CALENDAR.search(words)):
         return False
     if any(parse_number(text, ".") or parse_number(text, ",") for text in set(texts) - set(digits)):
         return False  # such as 00.5 or -07
@@ -110,12 +133,12 @@ def read_column(
     for found in (table.levels, table.faults, table.types):
         found.pop(place, None)
     table.free_text.discard(place)
-    texts = [unicodedata.normalize("NFC", cell_text(c).strip().replace("\n", " ")) for c in cells]
+    texts = list(map(_text, cells))
     counts = np.bincount(codes[codes >= 0], minlength=len(texts))
     absent = np.array([text.casefold() in MISSING_NUMBERS for text in texts], bool)
     present = [text for text, gone in zip(texts, absent, strict=True) if not gone]
     if not is_nominal and _are_codes(name, texts, counts):
-        could_be_numbers = all(map(str.isdecimal, present))
+        could_be_numbers = all(parse_number(text, table.decimal) is not None for text in present)
         is_nominal = not (could_be_numbers and place in table.find_present(options.keep))
         table.types |= {place: "code"} if is_nominal and could_be_numbers else {}
 
@@ -135,7 +158,9 @@ def read_column(
             return
         bands = ~absent & np.array([text.endswith("-") for text in texts], bool)  # "65-" by "18-64"
         is_yes_no = all(text.casefold() in TRUTH for text in present)
-        if not is_yes_no and counts[~(words | absent | bands)].sum() >= counts[words | bands].sum():
+        plain, other = ~(words | absent | bands), words | bands
+        are_many = plain.sum() >= max(_MANY_NUMBERS, 3 * other.sum())
+        if not is_yes_no and (are_many or counts[plain].sum() >= counts[other].sum()):
             row = int(np.argmax(np.append(words, False)[codes]))
             table.faults[place] = _word_among_numbers(
                 table.where(row), name, texts[codes[row]], options
@@ -146,6 +171,11 @@ def read_column(
     table.levels[place] = levels = sorted(set(texts) - set(MISSING))
     positions = {level: position for position, level in enumerate(levels)}
     table.values[:, place] = np.array([*map(positions.get, texts), None], float)[codes]
+
+
+def _text(cell: Any) -> str:
+    text = unicodedata.normalize("NFC", cell_text(cell).strip().replace("\n", " "))
+    return _KEPT_AS_TEXT.sub(r"\1\2", text) if text.startswith(("'", "=")) else text
 
 
 def _number(cell: Any, text: str, decimal: str) -> float:

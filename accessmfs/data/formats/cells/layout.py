@@ -204,7 +204,10 @@ def _has_header(sample: list[Row], source: str) -> bool:
             continue
         could_be_label = all(value.strip().casefold() in TRUTH for value in below)
         if _kind(cell) in (usual, "number") and not (
-            usual == "truth" and cell in ("y", "n", "t", "f") and all(len(v) > 1 for v in below)
+            usual == "truth"
+            and len(cell) == 1
+            and cell.islower()
+            and all(len(v) > 1 for v in below)
         ):
             alike += 1
             valued_label |= could_be_label and cell.strip().casefold() in TRUTH

@@ -5,12 +5,15 @@ import re
 from accessmfs.errors import InputError
 
 MISSING = ("", "?")
+DASHES = ("-", "--", "\u2013", "\u2014")
+NOT_AVAILABLE = ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "\\n", ".", "..")
 # These mean "missing" among numbers, but may be real values in a column of words.
-MISSING_NUMBERS = (*MISSING, "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", ".", "<na>")
+MISSING_NUMBERS = (*MISSING, *NOT_AVAILABLE, *DASHES, "none")
 _DECORATION = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys("$€£¥₹₩₽₺₪₫฿"))
-# Full-width characters, and Arabic, Persian and Devanagari digits. NFKC would make 10² into 102.
+# Full-width characters, and the digits of Asia's scripts. NFKC would make 10² into 102.
 _AS_ASCII = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0xFFE5: ord("¥")}
-_AS_ASCII |= {zero + digit: 48 + digit for zero in (0x660, 0x6F0, 0x966) for digit in range(10)}
+_ZEROS = (0x660, 0x6F0, *range(0x966, 0xDE7, 0x80), 0xE50, 0xED0, 0xF20, 0x1040, 0x17E0)
+_AS_ASCII |= {zero + digit: 48 + digit for zero in _ZEROS for digit in range(10)}
 _NAME = re.compile(r"[A-Za-z]+[-_]?[0-9]")
 _CODES = (
     "EUR|USD|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|RUB|UAH|TRY|"

@@ -221,8 +221,9 @@ def read(raw: RawFile, options: ReadOptions, notes: list[str]) -> Table:
     table = Table(raw.name, [], None, lines=lines, blank_rows=blank_rows)
     kept = typed_table(table, raw, layout.names, columns, options, notes)
     places = {index: place for place, index in enumerate(kept)}
+    used = {*table.lines, header_row} if layout.names else set(table.lines)
     for (row, column), problem in sorted(sheet.problems.items()):
-        if column in places and header_row - bool(layout.names) <= row < table.lines[-1]:
+        if column in places and row + 1 in used:
             cell, name = f"{get_column_letter(column + 1)}{row + 1}", table.names[places[column]]
             message = f'{raw.name}, cell {cell}: column "{name}" has {problem}.'
             table.errors.setdefault(places[column], message)

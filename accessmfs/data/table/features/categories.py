@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS, is_zero_padded
-from accessmfs.data.formats.raw_table import MARKS, TRUTH, Table
+from accessmfs.data.formats.raw_table import CROSSES, MARKS, TRUTH, Table
 from accessmfs.data.table.spellings import spelling, usual_spellings
 from accessmfs.data.table.tags import values_in
 from accessmfs.numerics.arrays import Array
@@ -66,8 +66,11 @@ class Categories:
         first, second = (name.casefold() for name in [*self.names, "no"][:2])
         if second == BLANK:
             return int(meaning(first) == 0)
-        says_no = second in TRUTH or (second in MISSING_NUMBERS and not self.is_declared)
-        return int(not (TRUTH.get(first) == 1 and says_no))
+        if self.is_declared:
+            return int(not (TRUTH.get(first) == 1 and second in TRUTH))
+        says_no = meaning(second) == 0 or second in (*MISSING_NUMBERS, *CROSSES)
+        is_letter = len(first) == 1 and first.isascii()  # t beside w is no yes
+        return int(not (meaning(first) == 1 and (says_no or not is_letter)))
 
 
 def _says_yes_or_no(texts: list[str], has_blanks: bool) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS
+from accessmfs.data.formats.cells.numbers import NOT_AVAILABLE
 from accessmfs.data.formats.raw_table import Table, listing
 from accessmfs.data.options import ReadOptions
 from accessmfs.data.table.features.categories import BLANK, Categories, find_categories, meaning
@@ -26,7 +26,6 @@ from accessmfs.numerics.arrays import Array, Matrix
 
 _MANY_FEATURES = 100
 _FEWEST_GAPS, _SHARE_OF_GAPS, _PLENTY_OF_GAPS = 10, 0.05, 50
-_NOT_AVAILABLE = set(MISSING_NUMBERS) - {BLANK, "none", "-", "--"}
 _NOTES = {  # each is given once, with all the columns that it is true of
     "expanded": "expanded to one column for each value: {}.",
     "tick": "read as 1 where filled in and 0 where blank: {}.",
@@ -61,7 +60,7 @@ def _describe(
 ) -> list[str]:
     """Record how a column of categories was read. Returns the keys of `_NOTES` that are true."""
     name, names = table.names[index], categories.names
-    remarks = ["NA"] if _NOT_AVAILABLE.intersection(map(str.casefold, names)) else []
+    remarks = ["NA"] if any(name.casefold() in NOT_AVAILABLE for name in names) else []
     if table.types.get(index) == "code":
         notes.append(
             f'"{name}" is read as a category, as its codes have leading zeros '

@@ -6,7 +6,7 @@ import numpy as np
 
 from accessmfs.data.dataset import UNLABELLED
 from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS, parse_number
-from accessmfs.data.formats.raw_table import MARKS, TRUTH, Table, unique_names
+from accessmfs.data.formats.raw_table import CROSSES, MARKS, TRUTH, Table, folded, unique_names
 from accessmfs.data.options import ReadOptions
 from accessmfs.data.table.labels.choice import suggestion
 from accessmfs.data.table.labels.classes import note_empty_rows, spread_column
@@ -14,7 +14,6 @@ from accessmfs.data.table.roles.identifiers import MANY_LEVELS
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
-_CROSSES = ("-", "--", "\u2013", "\u2014", "o", "✗", "✘", "❌", "☐")  # "no", beside a mark
 _STRAY_SHARE = 0.1  # of a binary column's cells: fewer other values are slips, not classes
 
 
@@ -23,7 +22,7 @@ def _truths(table: Table, index: int, among_others: bool) -> tuple[Array, bool]:
     if index not in table.levels and index not in table.free_text:
         return table.column(index), False
     levels, codes = table.coded(index)
-    words = [level.strip().casefold() for level in levels]
+    words = list(map(folded, levels))
     meanings = dict.fromkeys(MISSING_NUMBERS, np.nan) | TRUTH
     if table.says_no_with_none(index):
         meanings["none"] = 0.0
@@ -32,7 +31,7 @@ def _truths(table: Table, index: int, among_others: bool) -> tuple[Array, bool]:
     is_ticked = among_others and len(words) == 1 and (codes < 0).any() and not table.is_declared
     marks = others if is_ticked else others.intersection(MARKS)
     if has_marks := bool(marks) and "y" not in words:
-        meanings |= dict.fromkeys(_CROSSES, 0.0) | dict.fromkeys(marks, 1.0)
+        meanings |= dict.fromkeys(CROSSES, 0.0) | dict.fromkeys(marks, 1.0)
     return np.array([*(meanings.get(word, np.inf) for word in words), np.nan])[codes], has_marks
 
 
@@ -97,7 +96,7 @@ def _read_blanks_as_absent(
     blanks, crosses = {}, {}
     for index in columns:
         cells = np.array(table.cells(index), object)
-        blanks[index], crosses[index] = cells == "", np.isin(cells, _CROSSES)
+        blanks[index], crosses[index] = cells == "", np.isin(cells, CROSSES)
     crosses_say_no = any((cross & ~is_empty).any() for cross in crosses.values())
     empty_rows = np.zeros(len(is_empty), bool)
     for index, column in columns.items():

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from accessmfs.data.formats.cells.dates import DATE
 from accessmfs.data.formats.cells.numbers import MISSING
-from accessmfs.data.formats.raw_table import Table
+from accessmfs.data.formats.raw_table import Table, name_words
 
 IDENTIFIER, REPEATING, RECORD_NUMBER = "identifier", "repeating identifier", "record number"
 ID_NAME = re.compile(
@@ -48,10 +48,6 @@ _MEASURE_NAME = re.compile(
 _SERIAL = re.compile(r"(\D+)\d[\d_-]*|[0-9a-f-]{8,}|\S+@\S+", re.IGNORECASE)
 
 
-def _words(name: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).lower()
-
-
 def is_identifier(table: Table, index: int) -> bool:
     """Also true of dates and free text."""
     has_id_name = bool(ID_NAME.fullmatch(table.names[index]))
@@ -72,7 +68,7 @@ def is_identifier(table: Table, index: int) -> bool:
     if (
         table.types.get(index) == "code"
         and not has_id_name
-        and _CATEGORY_NAME.search(_words(table.names[index]))
+        and _CATEGORY_NAME.search(name_words(table.names[index]))
     ):
         return all_differ and distinct > MANY_LEVELS
     looks_made_up = all(re.search(r"\D\d|\s", level) for level in levels)
@@ -155,7 +151,7 @@ def why_left_out(table: Table, index: int) -> str | None:
         return None
     if index not in table.levels and not is_sparse and math.modf(table.values[0, index])[0] > 0:
         return None  # a fraction
-    words = _words(table.names[index])
+    words = name_words(table.names[index])
     if _is_record_number(table, index, words):
         return RECORD_NUMBER
     return REPEATING if _is_repeating_identifier(table, index, words) else None
@@ -177,7 +173,7 @@ def _kind_of_text(table: Table, index: int) -> str:
     is_named = (
         ID_NAME.fullmatch(name)
         or "name" in name.casefold()
-        or _SUBJECT_NAME.fullmatch(_words(name))
+        or _SUBJECT_NAME.fullmatch(name_words(name))
     )
     return (
         IDENTIFIER if is_named or np.median([len(v.split()) for v in sample]) < 2 else "free text"
