@@ -82,6 +82,9 @@ CELLS = {
     "reading": st.sampled_from([-999, 20, 21, 22, 23, 25]),
     "flag": st.booleans(),
     "tick": st.just("x"),
+    "one": st.just(1),
+    "agrees": st.sampled_from(["да", "нет"]),
+    "dose": st.sampled_from(["1.5", "２", "\u2014", "none"]),
     "answer": st.sampled_from(["yes", "No", "none", "NA"]),
     "plan": st.sampled_from(["basic", "Basic", "plus", "two\nlines", "None", "é, ß"]),
     "area": st.sampled_from(["01067", "02108", "10115"]),
@@ -100,7 +103,11 @@ def tables(draw):
         cells = CELLS[name] | st.none() if draw(st.booleans()) else CELLS[name]
         columns[name] = draw(st.lists(cells, min_size=n, max_size=n))
     labels = st.lists(st.sampled_from([0, 1, None]), min_size=n - 2, max_size=n - 2)
-    return columns | {"y": [0, 1, *draw(labels)]}
+    columns["y"] = [0, 1, *draw(labels)]
+    if draw(st.booleans()):
+        totals = {"id": "Total", "x": sum(columns["x"])}
+        return {name: [*cells, totals.get(name)] for name, cells in columns.items()}
+    return columns
 
 
 def described(data):

@@ -183,3 +183,10 @@ def test_dropping_a_column_of_both_files_leaves_the_label(load, drop):
     data = load("x.csv", "u,a\n1.5,7\n2.5,8\n", "y.csv", drop=drop)
     assert data.feature_names == ["u"]
     assert data.label_names == ["a", "b", "spare"][: 3 if drop == "a" else 2]
+
+
+def test_a_dropped_key_in_another_order_is_pointed_out_whatever_its_case(load):
+    Path("y.csv").write_text("id,red\n3,1\n1,0\n2,0\n")
+    data = load("t.csv", "ID,a\n1,.5\n2,.7\n3,.9\n", "y.csv", drop="ID")
+    assert data.Y.ravel().tolist() == [1, 0, 0]
+    assert has_note(data, "other orders", "key=ID")

@@ -143,9 +143,10 @@ def _label_columns(
 
 def _note_unused_key(data: Table, labels: Table, options: ReadOptions, notes: list[str]) -> None:
     """drop= keeps a column from being the key, which its user may not have meant."""
+    places = {name.casefold(): index for index, name in enumerate(labels.names)}
     for index in sorted(data.find_present(options.drop)):
-        if (name := data.names[index]) in labels.names and could_be_key(data, index):
-            ours, theirs = key_texts(data, index), key_texts(labels, labels.names.index(name))
+        if (name := data.names[index]).casefold() in places and could_be_key(data, index):
+            ours, theirs = key_texts(data, index), key_texts(labels, places[name.casefold()])
             if ours != theirs and set(ours) == set(theirs):
                 notes.append(
                     f'"{name}" is dropped, so it is not the key, but both files have its values in '
