@@ -66,7 +66,7 @@ def _guesses(Y: Array, sample: Sample, truth: Array) -> Array:
         ordered = [f.labelled[np.argsort(-times[f.labelled], kind="stable")] for f in sample.folds]
         for part in _RECENT:
             options.append([label_shares(Y[rows[: len(rows) // part + 1]]) for rows in ordered])
-    guesses = np.array(options)[:, sample.fold_of]
+    guesses: Array = np.array(options)[:, sample.fold_of]
     best = squared_errors(guesses, truth).sum(axis=1).argmin(axis=0)
     return np.take_along_axis(guesses, best[None, None], axis=0)[0]
 

@@ -32,7 +32,9 @@ def write_paper_tables(store: Store, studies: Sequence[Study], folder: Path) -> 
     for table, (methods, metrics) in _TABLES.items():
         rows: dict[str, Row] = {}
         for method, dataset in ((m, d) for m in methods for d in published.DATASETS):
-            for metric in metrics if (results := found.get((method, dataset))) else ():
+            if not (results := found.get((method, dataset))):
+                continue
+            for metric in metrics:
                 cell = _cell(table, results, metric)
                 cells.append(cell)
                 row = rows.setdefault(method, {"method": method, "tuning": "oracle"})
