@@ -17,7 +17,7 @@ def table():
     return "table.csv", "labels=-3", "n_features=3"
 
 
-def test_a_good_ranking_is_shown_beside_its_rivals(cli, table):
+def test_a_good_ranking_is_shown_beside_its_baselines(cli, table):
     finished = cli("select", *table, "method=correlation")
     rows = [line.split() for line in finished.err.splitlines() if line.startswith("  ")]
     skills = {row[0]: int(row[-2].rstrip("%")) for row in rows}
