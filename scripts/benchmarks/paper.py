@@ -93,8 +93,8 @@ def paper(scope: Sequence[str] = ("datasets=[enron,science]",)) -> Rows:
     yield row("The whole command", *walls, max(changes.values()))
 
 
-def tables(scope: Sequence[str] = ("datasets=[virusgo,enron]",)) -> Rows:
-    """Both experiments as they ship, each from an empty store on every core."""
+def tables(scope: Sequence[str] = ("datasets=[virusgo,recreation]", "repeats=2")) -> Rows:
+    """Each from an empty store, on every core. Few repeats make start-up weigh more."""
 
     def wall(out: Path, *arguments: str) -> float:
         command = [*_COMMAND, *scope, *arguments, f"out={out}"]
