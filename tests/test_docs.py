@@ -18,7 +18,7 @@ def test_the_python_example_runs(capsys):
     ("name", "expected"),
     [
         ("answers.md", "Keep 4 of the 53 features: income, calls, plan=plus and tenure."),
-        ("own-selectors.md", "['calls', 'income', 'plan=plus', 'tenure']"),
+        ("own-selectors.md", "['income', 'calls', 'plan=plus', 'tenure']"),
     ],
 )
 def test_the_examples_on_customers_run(name, expected, capsys, monkeypatch):
