@@ -3,7 +3,7 @@
 import itertools
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -56,9 +56,13 @@ def claimed_folder(out: str | Path | None, label: str, results: Iterable[str]) -
     """
     folder = writable_folder(out) if out else _new_folder(label)
     taken = f"{folder} belongs to another run. Choose another out=, or leave it unset."
-    with folder_lock(folder / _CLAIM, taken):
+    with ExitStack() as cleanup, folder_lock(folder / _CLAIM, taken):
+        cleanup.callback(_remove, folder / _CLAIM)  # only now is it ours to remove
         if any((folder / name).exists() for name in results):
             raise InputError(taken)
         yield folder
+
+
+def _remove(path: Path) -> None:
     with suppress(OSError):
-        (folder / _CLAIM).unlink()
+        path.unlink()

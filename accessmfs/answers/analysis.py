@@ -20,7 +20,7 @@ from accessmfs.answers.verdicts import NOTHING, UNCLEAR, Check, check
 from accessmfs.data.checks.columns import column_codes
 from accessmfs.data.checks.findings import MOST_ROWS, check_data
 from accessmfs.data.dataset import Dataset
-from accessmfs.errors import InputError, ValidityWarning, note
+from accessmfs.errors import InputError, note
 from accessmfs.evaluation.folds import Dependence, Split, derive_seed, hide_quarter
 from accessmfs.evaluation.names import METRICS, leading_metric
 from accessmfs.experiment.execution.trial import Fit, TrialRunner
@@ -59,10 +59,7 @@ class Analysis:
         with own_threads():
             found = check_data(self.data, sampling.shuffled_labelled(self.data, seed)[:MOST_ROWS])
         self._warnings, self._dependence = found.warnings, Dependence(found.groups, self.data.times)
-        if found.copies:
-            note(f"{found.copies}. Copies stay on one side of every split.")
-        for warning in found.warnings:
-            note(warning.text, ValidityWarning)
+        found.announce()
         self._runner = TrialRunner(self.data, self.protocol, fixed=self.fixed)
         if (constant := self._d - self._runner.features.d) and not self._is_given:
             note(f"{constant} constant column(s) rank last.")

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from accessmfs.answers import tables
+from accessmfs.answers import sampling, tables
 from accessmfs.answers.analysis import AUTO, Analysis
 from accessmfs.answers.given import feature_positions, given_method
 from accessmfs.answers.output import FILES, write_answers
@@ -20,22 +20,16 @@ from accessmfs.answers.result import Answers
 from accessmfs.config.choices import user_configs
 from accessmfs.config.keywords import given_keywords, records_keywords
 from accessmfs.config.loading import settings_from
-from accessmfs.data.checks import data_warnings
+from accessmfs.data.checks.findings import MOST_ROWS, check_data
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.formats.raw import is_frame, is_standard_input, printable
 from accessmfs.data.formats.writers import files_written, is_replaceable, write_dataset
 from accessmfs.data.loading import load_dataset
 from accessmfs.data.options import OPTION_NAMES
 from accessmfs.data.scaling import SCALINGS
+from accessmfs.data.sources import checked_dataset
 from accessmfs.data.table.reading import input_files, read_file
-from accessmfs.errors import (
-    InputError,
-    ValidityWarning,
-    check_choice,
-    check_count,
-    collected_notes,
-    note,
-)
+from accessmfs.errors import InputError, check_choice, check_count, collected_notes, note
 from accessmfs.experiment.planning.counts import count_of
 from accessmfs.experiment.planning.request import Request
 from accessmfs.experiment.store.records import Method, Protocol
@@ -184,9 +178,9 @@ def select(
     ):
         dataset, title = _read(data, request, frames)
         if config["dry_run"]:
+            rows = sampling.shuffled_labelled(dataset, config["seed"])[:MOST_ROWS]
+            check_data(dataset, rows).announce()
             empty = pd.DataFrame(columns=["rank", "feature", "score"])
-            for warning in data_warnings(dataset, keeps_copies_together=True):
-                note(warning.text, ValidityWarning)
             return Answers(empty, [], readings=tables.readings(dataset), notes=notes)
         analysis = _analysis(dataset, title, chosen, request)
         wants_all = config["check"] and not is_quick and analysis.can_hold_out
@@ -263,7 +257,9 @@ def _read(source: Any, request: Request, frames: Mapping[str, Any]) -> tuple[Dat
             raise InputError(
                 f"{next(iter({**given, **frames}))} is for reading, and a Dataset has been read."
             )
-        data, title = source, source.name
+        data, title = checked_dataset(source), source.name
+        if (c := data.Y.shape[1]) != len(data.label_names):
+            raise InputError(f"{title} has {c} labels, but {len(data.label_names)} label names.")
     elif isinstance(source, str | os.PathLike):
         is_path = isinstance(source, os.PathLike)
         is_named = not is_path and str(source).isidentifier() and not Path(source).exists()

@@ -58,7 +58,8 @@ def no_contrast(has_false: bool) -> str:
 
 def held_out_rows(data: Dataset) -> str:
     rows = "held-out rows" if data.times is None else "later rows"
-    return rows if data.groups is None else f'{rows} of other "{data.group_column}" groups'
+    name = f'"{data.group_column}" ' if data.group_column else ""
+    return rows if data.groups is None else f"{rows} of other {name}groups"
 
 
 def with_doubts(text: str, doubts: Sequence[str], subject: str = "These figures") -> str:
@@ -85,7 +86,7 @@ def summary(answers: Any, context: Context) -> str:
     elif verdict != verdicts.UNCLEAR:
         parts.append(_disagreement(context))
     if is_full:
-        parts.append(_unserved(answers.labels, context.missed, is_sound))
+        parts.append(_unserved(answers, context, is_sound))
     if is_full and verdict == verdicts.GOOD and not is_given:
         parts.append(_steadiness(answers))
     return with_doubts(" ".join(filter(None, parts)), context.doubts)
@@ -173,13 +174,17 @@ def _disagreement(context: Context) -> str:
     )
 
 
-def _unserved(labels: Any, missed: dict[str, str], is_sound: bool) -> str:
-    parts = [
-        f"The selection does not serve {label}, which goes with {feature}: "
-        f"{option_text('fixed_features', [feature])} keeps that."
-        for label, feature in list(missed.items())[:3]
-    ]
-    others = labels.label[(labels.verdict != "predicted") & ~labels.label.isin(list(missed)[:3])]
+def _unserved(answers: Any, context: Context, is_sound: bool) -> str:
+    labels, missed, parts = answers.labels, dict(list(context.missed.items())[:3]), []
+    if missed:
+        ties = [f"{label}, which goes with {feature}" for label, feature in missed.items()]
+        them = "that" if len(set(missed.values())) == 1 else "those"
+        # One option for them all, since a second would replace the first.
+        advice = f"{option_text('fixed_features', missed.values())} keeps {them}"
+        if _is_given(context):  # which fixed_features= does not go with
+            advice = f"add {them} to features="
+        parts.append(f"The selection does not serve {', or '.join(ties)}: {advice}.")
+    others = labels.label[(labels.verdict != "predicted") & ~labels.label.isin(list(missed))]
     if is_sound and len(others) and len(labels) > 1:
         parts.append(f"The selection is not shown to serve {listing(others, word='or')}.")
     return " ".join(parts)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from accessmfs.data.table.features.encoder import Encoder
 
 UNLABELLED = -1
+DROPPED = "named in drop="  # the reason in a Reading
 
 
 class Identifier(NamedTuple):
@@ -26,7 +27,7 @@ class Identifier(NamedTuple):
 class LeftOut(NamedTuple):
     """A column that is no feature, but may show that rows belong together or follow each other."""
 
-    kind: str  # "identifier", "record number" or "date"
+    kind: str  # "identifier", "record number", "date", "dropped number" or "dropped text"
     values: Array  # one float a row, and NaN if blank; equal for equal cells
 
 
@@ -74,7 +75,7 @@ class Dataset:
     time_column : str, optional
         The column that `times` came from, or "rows" for the file's order.
     left_out : dict of str to LeftOut, optional
-        The `kind` and `values` of each identifier, record number and date that is no feature.
+        The `kind` and `values` of each identifier, record number, date and dropped column.
     readings : list of Reading, optional
         For each column of the file: its `column`, `role`, `type`, `missing` cells and `reason`.
     encoder : Encoder, optional

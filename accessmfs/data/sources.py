@@ -31,7 +31,7 @@ _FETCHED = ("published", "public")  # the first are the paper's
 _DESCRIPTIVE = ("kind", "name", "title", "credit", "n_features")
 
 
-def _checked(data: Dataset) -> Dataset:
+def checked_dataset(data: Dataset) -> Dataset:
     """A Dataset made by hand has met none of the readers' checks."""
     Y = checked_labels(data.Y)
     try:
@@ -85,7 +85,7 @@ class Source:
         if given is not None:
             for key in self.config.keys() - set(_DESCRIPTIVE):
                 raise InputError(f"dataset.{key} is for a file, and {self.name} is already loaded.")
-            self.dataset = _checked(given)
+            self.dataset = checked_dataset(given)
         elif self.kind == "file":
             if not (path := config.get("path")):
                 raise InputError("dataset=file needs a path, as in dataset.path=mail.csv.")

@@ -12,7 +12,7 @@ subject to W' R W = I, over weights W, soft labels F, an instance graph S and a 
 
 import copy
 from itertools import islice
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from sklearn.utils import check_array
@@ -136,7 +136,7 @@ class AccessMFS(BuiltInSelector):
         self.neighbours = neighbours
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any, W_init: Any = None) -> "AccessMFS":
+    def fit(self, X: Any, y: Any, W_init: Any = None, **refused: NoReturn) -> "AccessMFS":
         """Rank the features.
 
         Parameters
@@ -149,12 +149,15 @@ class AccessMFS(BuiltInSelector):
             another order is refused.
         W_init : array of shape (d, c), optional
             Starting weights, in place of random ones.
+        **refused
+            Any other keyword is an error. No selector takes `sample_weight`.
 
         Returns
         -------
         self
             The fitted selector.
         """
+        self._refuse(refused)
         with own_threads():
             problem = self._problem(X, y)
             shape = (self.n_features_in_, problem.Y.shape[1])

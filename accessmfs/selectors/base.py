@@ -1,9 +1,9 @@
 """The interface that every selector shares."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, NoReturn, TypeVar
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -84,7 +84,7 @@ class Selector(SelectorMixin, BaseEstimator):
         if "fit_shared" not in vars(owner):
             cls.fit_shared = fit_unshared  # type: ignore[method-assign, assignment]
 
-    def fit(self: Fitted, X: Any, y: Any) -> Fitted:
+    def fit(self: Fitted, X: Any, y: Any, **refused: NoReturn) -> Fitted:
         """Rank the features.
 
         Parameters
@@ -95,12 +95,15 @@ class Selector(SelectorMixin, BaseEstimator):
             The labels: 0 or 1, and -1 or NaN where unknown. A vector of classes gets one label
             for each class. Rows are paired by position, so a frame whose index is that of X in
             another order is refused.
+        **refused
+            Any other keyword is an error. No selector takes `sample_weight`.
 
         Returns
         -------
         self
             The fitted selector.
         """
+        self._refuse(refused)
         with own_threads():
             return self._fit_problem(self._problem(X, y))
 
@@ -108,6 +111,11 @@ class Selector(SelectorMixin, BaseEstimator):
         """Fit on checked data whose graphs and products other fits share. Experiments call this."""
         self._note_scale(problem.features, ranges_note)  # the readers report outliers
         return self._fit_problem(problem.seen_by(self))
+
+    def _refuse(self, keywords: Iterable[str]) -> None:
+        for name in keywords:
+            reason = ": every row counts the same" if name == "sample_weight" else ""
+            raise TypeError(f"{type(self).__name__}.fit takes no {name}{reason}.")
 
     @classmethod
     def stored_params(cls, params: dict[str, Any], rows: int) -> dict[str, Any]:

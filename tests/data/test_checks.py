@@ -52,6 +52,13 @@ def test_rows_of_flags_that_agree_by_chance_are_no_copies(seed, d, n, shared, cu
     assert len(np.unique(copy_codes(X))) == n
 
 
+def test_a_feature_that_numbers_the_rows_hides_no_copies():
+    table, rng = noise(100)
+    table = pd.concat([table] * 3, ignore_index=True)
+    table.insert(0, "slip", rng.choice(10**6, 300, replace=False))
+    assert "200 of the 300 labelled rows are copies" in only(table, keep="slip").text
+
+
 def test_a_table_of_flags_that_is_repeated_whole_has_copies():
     X = np.random.default_rng(0).integers(2, size=(200, 5)).astype(float)
     assert len(np.unique(copy_codes(np.tile(X, (3, 1))))) == 200
@@ -67,6 +74,7 @@ def test_a_column_of_any_name_that_marks_groups(spelling, groups, size):
     table = table.iloc[rows].reset_index(drop=True).assign(shop=[spelling(i) for i in rows])
     table.iloc[:, :6] += rng.normal(0, 0.3, (len(rows), 6))
     assert "groups=shop" in only(table).doubt
+    assert "groups=shop" in only(table, drop="shop").doubt
     assert found(table, groups="shop") == []
 
 
@@ -89,6 +97,23 @@ def test_a_drift_is_found_by_its_date_in_shuffled_rows_or_by_their_order():
     assert found(dated, time="sold on") == []
 
 
+@pytest.mark.parametrize(
+    ("name", "times"),
+    [
+        ("saleDay", np.arange(300)),
+        ("when", 1_600_000_000 + 3600 * np.arange(300)),
+        ("when", pd.date_range("2020-01-01", periods=300).strftime("%Y%m%d").astype(int)),
+    ],
+    ids=["name", "epoch", "digits"],
+)
+def test_a_drift_is_found_by_a_time_that_is_a_number(name, times):
+    table, rng = noise(300)
+    table.iloc[:, :6] = table.iloc[:, :6].cumsum()
+    table = table.assign(y=np.arange(300) // 50 % 2, **{name: times}).iloc[rng.permutation(300)]
+    for options in ({}, {"drop": name}):
+        assert any(f"time={name}" in warning.doubt for warning in found(table, **options))
+
+
 def test_a_table_sorted_by_its_label_has_no_drift():
     assert found(noise()[0].sort_values("y")) == []
 
@@ -98,17 +123,19 @@ def test_a_table_sorted_by_its_label_has_no_drift():
     [
         lambda y, rng: y * rng.uniform(5, 90, len(y)),
         lambda y, rng: y * (rng.random(len(y)) < 0.75) * rng.uniform(5, 90, len(y)),
+        lambda y, rng: (1 - y) * (rng.random(len(y)) < 0.75) * rng.uniform(5, 90, len(y)),
         lambda y, rng: np.where(y, rng.normal(size=len(y)), np.nan),
         lambda y, rng: np.where(y, "closed", rng.choice(["open", "new", "paused"], len(y))),
         lambda y, rng: np.where(y, 3, rng.choice([1, 2, 4, 5], len(y))),
         lambda y, rng: y + rng.normal(0, 0.1, len(y)),
     ],
-    ids=["amount", "most amounts", "gap", "word", "code", "noisy copy"],
+    ids=["amount", "most amounts", "most refunds", "gap", "word", "code", "noisy copy"],
 )
 def test_a_column_that_gives_the_label_away(leak):
     table, rng = noise()
     table.insert(0, "later", leak(table.y.to_numpy(), rng))
     assert "drop=later" in only(table).text
+    assert "drop=v5,later" in only(table, drop="v5").text
 
 
 def test_a_weak_column_that_is_empty_wherever_the_label_is():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse, special
 
-from accessmfs.data.dataset import Dataset
+from accessmfs.data.dataset import DROPPED, Dataset
 from accessmfs.data.options import option_text
 from accessmfs.numerics.arrays import Array, Matrix, to_dense
 
@@ -80,13 +80,26 @@ class Columns:
         return self.data.label_names[self.labels[place]]
 
     def option(self, name: str, value: str) -> str:
-        return option_text(self.prefix + name, [value])
+        """A second drop= would replace the first, so it repeats what has been dropped."""
+        readings = self.data.readings if name == "drop" else None
+        earlier = [reading.column for reading in readings or () if reading.reason == DROPPED]
+        return option_text(self.prefix + name, [*earlier, value])
 
 
 def standardised(values: Array) -> Array:
     centred = values - values.mean(axis=0)
     spreads = centred.std(axis=0)
     return centred / np.where(spreads > 1e-9, spreads, np.inf)
+
+
+def residuals(values: Array, basis: Array) -> Array:
+    basis = np.c_[np.ones(len(basis)), basis]
+    rest = values - basis @ np.linalg.lstsq(basis, values, rcond=None)[0]
+    return standardised(rest * (rest.std(axis=0) > 0.01))
+
+
+def is_whole(values: Array) -> bool:
+    return bool((values == values.round()).all())
 
 
 def level_sums(codes: Array, values: Array) -> Array:

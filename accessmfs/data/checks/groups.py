@@ -1,5 +1,6 @@
 """A column that marks rows as coming from the same person, site or batch."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,15 @@ from accessmfs.data.checks.columns import (
     Columns,
     DataWarning,
     explained_shares,
+    is_whole,
     level_sums,
+    residuals,
     standardised,
 )
 from accessmfs.numerics.arrays import Array
 
 _FEWEST_LEVELS = 10  # of a feature that might be an identifier
+_FEWEST_DECISIVE, _DECISIVE = 6, 0.9  # fewer will do if they explain this share of a label
 _ALIKE = 0.3  # the share of a column's variance between groups at which it tells them apart
 _SURE = 4  # standard errors
 _SMOOTH = 0.4  # the correlation between the means at neighbouring values of a measurement
@@ -36,9 +40,12 @@ def group_warning(columns: Columns) -> tuple[DataWarning | None, Suspected | Non
         for name, values in columns.left_out("identifier").items()
         if _is_split(codes := _codes(values), given)
     }
-    candidates = identifiers or (_recognisable(columns) if given is None else {})
-    shares = {name: _label_likeness(codes, columns) for name, codes in candidates.items()}
-    if not candidates or not (identifiers or any(shares.values())):
+    candidates = dict(identifiers)
+    shares = {name: _label_likeness(codes, columns) for name, codes in identifiers.items()}
+    if given is None and not any(shares.values()):
+        for name, codes in _recognisable(columns):
+            candidates[name], shares[name] = codes, _label_likeness(codes, columns)
+    if not (identifiers or any(shares.values())):
         return None, None
     name = max(shares, key=shares.__getitem__)
     codes, option = candidates[name], columns.option("groups", name)
@@ -72,22 +79,33 @@ def _label_likeness(codes: Array, columns: Columns) -> float:
     return float(share) if share > max(0.05, min(_SURE * error, 0.9)) else 0.0
 
 
-def _recognisable(columns: Columns) -> dict[str, Array]:
-    """The features whose values name groups that a good part of the other columns tell apart."""
-    found = {}
+def _recognisable(columns: Columns) -> Iterator[tuple[str, Array]]:
+    """The features and dropped columns whose values name groups that other columns tell apart."""
     for place, (column, values) in enumerate(zip(columns.leading, columns.dense.T, strict=True)):
-        is_category = columns.is_category[column]
-        if not (is_category or (values == values.round()).all()):
-            continue
-        counts = np.bincount(codes := _codes(values))
-        is_even = counts.max() < len(codes) / 5
-        if not (_FEWEST_LEVELS <= len(counts) <= len(codes) / 1.5 and is_even):
-            continue
-        others = np.delete(columns.ranks, place, axis=1)
-        telling = others[:, explained_shares(codes, others) > _ALIKE]
-        if not is_category:  # what changes smoothly with a number, as height with age, is no sign
-            means = standardised(level_sums(codes, telling) / counts[:, None])
-            telling = telling[:, np.mean(means[1:] * means[:-1], axis=0) < _SMOOTH]
-        if telling.shape[1] >= max(2, others.shape[1] / 4):
-            found[columns.names[column]] = codes
-    return found
+        if _marks_groups(columns, values, columns.is_category[column], [place]):
+            yield columns.names[column], _codes(values)
+    for kind in ("dropped text", "dropped number"):
+        for name, values in columns.left_out(kind).items():
+            if _marks_groups(columns, values, kind == "dropped text", []):
+                yield name, _codes(values)
+
+
+def _marks_groups(columns: Columns, values: Array, is_category: bool, own: list[int]) -> bool:
+    if not len(columns.labels) or not (is_category or is_whole(np.nan_to_num(values))):
+        return False
+    counts, n = np.bincount(codes := _codes(values)), len(values)
+    rows = np.flatnonzero(counts[codes] < n / 5)  # one large group must not hide many small ones
+    counts = np.bincount(codes := _codes(values[rows]))
+    if len(rows) < n / 2 or not _FEWEST_DECISIVE <= len(counts) <= len(rows) / 1.5:
+        return False
+    targets = standardised(columns.targets[rows])
+    likeness = explained_shares(codes, targets)
+    if len(counts) < _FEWEST_LEVELS and likeness.max() < _DECISIVE:
+        return False
+    # A feature that follows the label differs between the values of any leak.
+    others = residuals(np.delete(columns.ranks[rows], own, axis=1), targets[:, likeness.argmax()])
+    telling = others[:, explained_shares(codes, others) > _ALIKE]
+    if not is_category:  # what changes smoothly with a number, as height with age, is no sign
+        means = standardised(level_sums(codes, telling) / counts[:, None])
+        telling = telling[:, np.mean(means[1:] * means[:-1], axis=0) < _SMOOTH]
+    return bool(telling.shape[1] >= max(2, others.shape[1] / 4))

@@ -52,7 +52,10 @@ def _empty_until_labelled(columns: Columns) -> Iterator[tuple[int, str]]:
     others = to_dense(columns.values_of(rows)[:, columns.leading])
     for place in np.flatnonzero((others == others[0]).all(axis=0)).tolist():
         differs = columns.dense[:, place] != others[0, place]
-        shares = explained_shares(differs.astype(int), columns.targets)
+        shares = np.maximum(
+            explained_shares(differs.astype(int), columns.targets),
+            (columns.ranks[:, place] @ columns.targets / len(differs)) ** 2,
+        )
         is_chance = (1 - differs.mean()) ** len(rows) * len(columns.names) > 1e-3
         if not is_chance and shares.max() > max(0.1, 20 / len(differs)):
             label = columns.label_name(int(shares.argmax()))
@@ -77,9 +80,11 @@ def _decisive(columns: Columns) -> Iterator[tuple[int, str]]:
             shares, usual = true / np.maximum(counts, 1), truth.mean()
             if counts @ (shares - usual) ** 2 >= _BY_VALUE * len(truth) * usual * (1 - usual):
                 yield place, reason
-            elif _marks_cases(counts, true):
-                name = columns.label_name(label)
-                yield place, f'leaves its usual value almost only where "{name}" is true'
+                continue
+            for word, cases in (("true", true), ("false", counts - true)):
+                if _marks_cases(counts, cases):
+                    name = columns.label_name(label)
+                    yield place, f'leaves its usual value almost only where "{name}" is {word}'
         # A measurement may part the classes honestly, but then others like it come close.
         top = np.argsort(-strengths[:, label], kind="stable")[:_CANDIDATES].tolist()
         cuts = {

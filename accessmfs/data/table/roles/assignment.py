@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from accessmfs.data.dataset import Identifier, LeftOut, Reading
+from accessmfs.data.dataset import DROPPED, Identifier, LeftOut, Reading
 from accessmfs.data.formats.cells.numbers import MISSING_NUMBERS
 from accessmfs.data.formats.raw_table import Table
 from accessmfs.data.options import ReadOptions, option_text
@@ -30,6 +30,7 @@ from accessmfs.data.table.tags import feature_separator
 from accessmfs.errors import InputError
 from accessmfs.numerics.arrays import Array
 
+_MOST_REMEMBERED = 20  # dropped columns, since a glob can name thousands
 _SAMPLE_ROWS = 2000
 
 
@@ -104,20 +105,29 @@ def _separator(table: Table, index: int) -> str | None:
 
 
 def _leave_out(table: Table, roles: Roles, index: int, kind: str) -> None:
-    name = table.names[index]
     roles.others[index] = "left out"
     table.reasons[index] = (
         f"looks like {'an ' if kind == IDENTIFIER else 'a ' * (kind != 'free text')}{kind}"
     )
     if kind == "date":
         table.types[index] = kind
+    _remember(table, roles, index, kind)
+
+
+def _remember(table: Table, roles: Roles, index: int, kind: str | None) -> None:
+    """Rows are as alike without the column that shows it, so the checks still need its values."""
+    name = table.names[index]
+    if kind == "date":
         readings = time_readings(table, index)
         roles.left_out[name] = LeftOut(kind, min(readings, key=lambda t: (np.diff(t) < 0).sum()))
     elif kind == RECORD_NUMBER:
         roles.left_out[name] = LeftOut(kind, table.column(index).copy())
-    elif kind in (IDENTIFIER, REPEATING):
+    elif kind in (IDENTIFIER, REPEATING) or (kind is None and index in table.levels):
         codes = equal_cells(table, index)
-        roles.left_out[name] = LeftOut(IDENTIFIER, np.where(codes < 0, np.nan, codes))
+        values = np.where(codes < 0, np.nan, codes)
+        roles.left_out[name] = LeftOut(IDENTIFIER if kind else "dropped text", values)
+    elif kind is None:
+        roles.left_out[name] = LeftOut("dropped number", table.column(index).copy())
 
 
 def _note_left_out(
@@ -158,7 +168,7 @@ def assign_roles(
     empty = set(np.flatnonzero(roles.gaps == table.values.shape[0]).tolist())
     empty = empty.difference(dropped, keep, nominal, roles.others)
     for columns, why, reason in (
-        (dropped, "as asked", "named in drop="),
+        (dropped, "as asked", DROPPED),
         (empty, "for having no values", "has no values"),
     ):
         roles.others |= dict.fromkeys(columns, "left out")
@@ -186,7 +196,10 @@ def assign_roles(
     _note_left_out(table, unasked, options, notes)
 
     unused = [i for i in unasked if kinds[i] != REPEATING]
-    unused += [i for i in dropped if why_left_out(table, i) not in (None, REPEATING)]
+    asked = {index: why_left_out(table, index) for index in sorted(dropped)}
+    unused += [index for index, kind in asked.items() if kind not in (None, REPEATING)]
+    for index in sorted(asked, key=lambda i: asked[i] is None)[:_MOST_REMEMBERED]:
+        _remember(table, roles, index, asked[index])
     for index in key or _best_key(table, kept) or kept_text[:1] or _best_key(table, unused):
         roles.identifier = Identifier(table.names[index], table.cells(index))
         roles.keep_identifier = index in keep
