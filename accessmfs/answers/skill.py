@@ -14,6 +14,8 @@ from accessmfs.numerics.arrays import Array
 
 LEVEL = 0.05  # of the one-sided tests
 Choice = tuple[int, str]  # a count of features, and a classifier
+# A paired error can be tiny, and then a gain in skill that nobody would notice seems sure.
+_NEGLIGIBLE = 0.002
 
 
 class Difference(NamedTuple):
@@ -62,7 +64,11 @@ def one_standard_error_choice(errors: Mapping[Choice, Array], guessing: Guessing
     best = errors[best_choice(errors)]
     gaps = {choice: guessing.difference(best, own) for choice, own in errors.items()}
     is_chance = (gain := guessing.difference(best)).size <= gain.error  # none would do, too
-    count = min(count for (count, _), gap in gaps.items() if is_chance or gap.size <= gap.error)
+    count = min(
+        count
+        for (count, _), gap in gaps.items()
+        if is_chance or gap.size <= max(gap.error, _NEGLIGIBLE)
+    )
     return best_choice({choice: own for choice, own in errors.items() if choice[0] == count})
 
 

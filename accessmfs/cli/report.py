@@ -15,13 +15,16 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.cfg:
         print(as_yaml(config), end="")
         return 0
+    from accessmfs.report.claims.verdict import WITHHELD
     from accessmfs.report.writing import write_report
 
     report = write_report(**{key: value for key, value in config.items() if key != "choices"})
     print(report.summary)
     for item in report.claims.itertuples():
-        reason = "" if item.scope in report.summary else f" {item.scope}"
-        print(f"({item.letter}) {f'{item.verdict}:':15}{item.claim}{reason}")
+        # The evidence opens with the reason for having no verdict.
+        reason = item.evidence.split(". ")[0].rstrip(".")
+        is_news = item.verdict == WITHHELD and reason not in report.summary
+        print(f"({item.letter}) {f'{item.verdict}:':15}{item.claim}" + is_news * f" {reason}.")
     for tuning, (measured, total) in report.cells.items():
         print(f"Tables 2-5, {tuning} tuning: {measured} of {total} cells measured.")
     own = report.scores.method[report.scores.status == "user"].tolist()

@@ -120,4 +120,6 @@ def test_too_few_groups_is_the_reason_given():
 def test_a_small_calibration(kind):
     found = calibration(kind, tables=2)
     assert (found["false"], found["found"]) == (0, 1)
-    assert found["reported"] == pytest.approx(found["fresh"], abs=0.15)
+    # Three standard errors of a mean of two tables. A drifting one has few independent rows.
+    margin = 0.35 if kind == "drifting" else 0.12
+    assert found["reported"] == pytest.approx(found["fresh"], abs=margin)

@@ -1,6 +1,7 @@
 """The user's own features, and the answers on new rows."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -108,8 +109,8 @@ def test_a_ranking_alone_transforms_but_does_not_predict(planted):
         answers.predict(new)
 
 
-@pytest.mark.filterwarnings("always::accessmfs.errors.Note")
 def test_a_dry_run_shows_each_column_and_writes_nothing(cli, cases, tmp_path):
+    warnings.simplefilter("always", Note)
     finished = cli("select", cases / "visits.csv", "labels=-1", "dry_run=true", "out=answers")
     header, *lines = (line.split() for line in finished.out.splitlines())
     assert header == ["column", "role", "type", "missing", "reason"] and len(lines) == 22

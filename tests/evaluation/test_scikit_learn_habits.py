@@ -27,7 +27,11 @@ def test_each_labelled_row_is_tested_once_and_the_rest_always_train(Y, shuffle):
 
 @pytest.mark.parametrize(
     ("y", "groups", "message"),
-    [(None, None, "needs y"), ([1, -1, -1], None, r"1 row\(s\)"), ([1, 0, 1], [1, 2, 3], "groups")],
+    [
+        (None, None, "needs y"),
+        ([1, -1, -1], None, r"1 row\(s\)"),
+        ([1, 0, 1], [7, 7, 7], "1 group"),
+    ],
 )
 def test_impossible_folds_are_explained(y, groups, message):
     with pytest.raises(InputError, match=message):

@@ -97,7 +97,7 @@ def test_a_dataset_in_memory_is_the_same_data_as_its_file():
     options = {"methods": "correlation", **QUICK}
     accessmfs.sweep(datasets=[Path("same.csv")], dataset={"labels": -6}, **options)
     found = accessmfs.sweep(datasets={"renamed": data}, **options)
-    assert found.plan.values.tolist() == [["renamed", "correlation", 0.4, 1, 0, None]]
+    assert found.plan.values.tolist() == [["renamed", "correlation", 0.4, 1, 0]]
     single = accessmfs.run(dataset=data, method="correlation", repeats=1)
     assert single.metrics.AP[0] == found.trials.AP[0]
 

@@ -1,7 +1,6 @@
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
 from scipy import stats
 
@@ -105,5 +104,4 @@ def test_a_slice_has_intervals_and_figures_but_no_verdict():
     assert "40% labelled: +0.0100 (+0.0100 to +0.0100)" in claims.evidence["g"]
     assert re.findall(r"figures/claim_(.)\.pdf", written.page.read_text("utf-8")) == list("ghij")
     assert [row["pairs"] for row in read_rows("premise.csv")[:3]] == ["2", "2", "2"]
-    assert np.allclose(written.leaderboard.redundancy, 1 - written.leaderboard.AP)
     assert {float(r["AP"]) + float(r["redundancy"]) for r in read_rows("redundancy.csv")} == {1}
