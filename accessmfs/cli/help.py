@@ -6,6 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from accessmfs.config.choices import choices
+from accessmfs.data.formats.registry import FORMAT_NAMES
 from accessmfs.data.options import ReadOptions
 from accessmfs.files import CONFIG_DIR
 
@@ -13,8 +14,8 @@ SUMMARIES = {
     "run": "Rank features with one method, and score the best of them over several splits.",
     "sweep": "Search each method's grid over data sets and ratios. Run it again to resume.",
     "select": (
-        "Rank the features of your own partly labelled file: CSV, TSV, Excel, Parquet, ARFF,\n"
-        "MATLAB or LIBSVM, or - for standard input.\n"
+        "Rank the features of your own partly labelled file, or of - for standard input.\n"
+        f"Formats: {FORMAT_NAMES}.\n"
         "Use method=additive for a table, and method=distilled for sparse text."
     ),
     "report": "Turn a sweep's stored trials into tables, figures and one HTML page.",

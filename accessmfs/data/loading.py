@@ -61,7 +61,7 @@ def load_dataset(
     ----------
     source : str, path or DataFrame
         A name such as "enron", a file, "-" for standard input, or a pandas or polars DataFrame. A
-        file is CSV, TSV, xlsx, Parquet, ARFF, MATLAB or LIBSVM, and may be compressed.
+        file may be compressed, and "Your own data" in the manual lists its formats.
     labels : int, str, list of str, path, DataFrame or array, optional
         The label columns: a count (6 for the first six, -6 for the last six), names, a glob or a
         MULAN XML file. Or the labels themselves, in a file, a DataFrame or an array.

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import accessmfs
@@ -353,3 +354,10 @@ def test_each_way_out_of_a_word_among_numbers_works(load, option):
         load("t.csv", csv_text(**{"dose [mg]": [1, "n.d.", 3, 3]}), -1)
     data = load_dataset("t.csv", -1, **pasted(str(error.value), option))
     assert data.X.shape[1] == {"missing": 2, "nominal": 4, "drop": 1}[option]
+
+
+@pytest.mark.parametrize("cell", [lambda i: {"a": i, "b": 1}, lambda i: f'{{"a":{i},"b":1}}'])
+def test_a_record_is_not_split_into_its_keys_and_values(cell):
+    table = pd.DataFrame({"m": [cell(i % 3) for i in range(60)], "y": [0, 1] * 30})
+    data = load_dataset(table, labels="y")
+    assert data.feature_names == [f"m={cell(i)}" for i in range(3)]

@@ -12,6 +12,7 @@ from accessmfs.data.formats.raw_table import cell_text, tidy_name
 NO_SEPARATOR = "none"
 _CERTAIN = ("\n", "|", ";", "\t", ",", "\uff1b", "\u3001", "\uff0c")  # the first that occurs wins
 _AMBIGUOUS = (" ", "#", "/", "+", "&", "@", ":")  # these may also be part of a name
+_RECORD = re.compile(r"""\{\s*("[^"]*"|'[^']*'|\w+)\s*:""")
 _FEW_VALUES = 20
 LISTS = "[]"  # in place of a separator
 _NAMES = {"\n": "line breaks", "\t": "tabs", " ": "spaces"}
@@ -103,6 +104,8 @@ def feature_separator(cells: list[str]) -> str | None:
     Nobody said that it holds tags, so "Bath, UK", "Smith, Ann" and sentences must stay whole.
     """
     distinct = Counter(cells)
+    if any(_RECORD.match(cell) for cell in distinct):  # its values mean nothing without their keys
+        return None
     text = "".join(distinct)
     are_lists = all(cell[0] in "[{" and is_list(cell) for cell in distinct)
     for separator in [LISTS] if are_lists else [s for s in "|;\uff1b,\u3001\uff0c/+ " if s in text]:

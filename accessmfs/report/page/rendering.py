@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from accessmfs import published
-from accessmfs.evaluation.names import PAPER_METRICS, direction
+from accessmfs.evaluation.names import PAPER_METRICS, SHOWN_METRICS, direction
 from accessmfs.experiment.store.records import STATUS_MEANINGS
 from accessmfs.pages import page_templates
 from accessmfs.report.analysis import Analysis
@@ -84,6 +84,7 @@ def page(analysis: Analysis, plots: Sequence[Plot], folder: Path) -> str:
         can_be_significant=statistics.can_be_significant,
         direction=direction,
         metrics=PAPER_METRICS,
+        shown_metrics=SHOWN_METRICS,
         metric_names=opening.METRIC_NAMES,
         axes=AXES,
         kinds=KINDS,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from accessmfs.evaluation.names import PAPER_METRICS, REDUNDANCY
+from accessmfs.evaluation.names import REDUNDANCY, SHOWN_METRICS
 from accessmfs.experiment.store.results import Results
 from accessmfs.report.scores.findings import Findings
 from accessmfs.report.scores.scope import listing
@@ -53,7 +53,7 @@ def leaderboard(findings: Findings, block: Block) -> list[Entry]:
     ranks, entries = block.average_ranks, []
     for method in findings.methods:
         means = {}
-        for metric in (*PAPER_METRICS, REDUNDANCY):
+        for metric in (*SHOWN_METRICS, REDUNDANCY):
             cells = [findings.cell(method, d, metric, block.tuning) for d in block.datasets]
             means[metric] = float(np.mean([c.mean for c in cells if c])) if all(cells) else None
         redundancy = means.pop(REDUNDANCY)

@@ -84,7 +84,7 @@ def _leaderboard(analysis: Analysis) -> Rows:
         tuning = block.tuning if size > 1 else "none"
         about = (name, findings.method[name].status, tuning, len(block.datasets))
         designed = bool(analysis.design_caveat) and findings.kind[name] == "original"
-        scores = map(rounded, (*means.values(), rank))
+        scores = map(rounded, (*(means[metric] for metric in PAPER_METRICS), rank))
         yield (*about, *scores, size, rounded(fit), rounded(total), designed)
 
 
