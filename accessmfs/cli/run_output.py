@@ -40,12 +40,15 @@ def summary(result: RunResult) -> str:
     data, method = study.data, study.method
     protocol, sizes = study.protocol, result.rows
     generated = " (generated, not real data)" if data.kind == "synthetic" else ""
+    splits = f"{protocol.split} split(s)"
+    if data.splitting and protocol.split != "given":
+        splits = f"{'split(s)' if data.time else splits} {data.splitting}"
     lines = [
         f"{data.name}{generated}: {data.rows:,} rows, {data.features:,} features, "
         f"{data.labels} labels.",
         f"Ratio {study.ratio:g}: {sizes['labelled']:,} labelled and {sizes['test']:,} test rows.",
         *condition_lines([protocol]),
-        f"Mean ± standard deviation over {study.repeats} {study.protocol.split} split(s), "
+        f"Mean ± standard deviation over {study.repeats} {splits}, "
         f"scored by {study.protocol.classifier['name']}.",
         "",
     ]
@@ -61,7 +64,8 @@ def summary(result: RunResult) -> str:
         ]
         for row in result.summary.merge(redundancy, "left", line).to_dict("records")
     ]
-    printed = _published_rows(study) if protocol.resembles_the_papers else []
+    is_comparable = protocol.resembles_the_papers and protocol.classifier["name"] == "mlknn"
+    printed = _published_rows(study) if is_comparable else []
     titles = [f"{name} {'↑' if direction(name) > 0 else '↓'}" for name in SHOWN_METRICS]
     header = ["", "features", *titles, "redundancy"]
     lines += [format_table(header, rows + printed), ""]

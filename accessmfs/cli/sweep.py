@@ -87,8 +87,8 @@ def _print_agreement(result: SweepResult) -> None:
     if repeats != published.REPEATS:
         print(f"Those are means of {published.REPEATS} splits, and these of {repeats}.")
     print(
-        "Every value was computed from a fit. The settings are those that won on the test rows in "
-        "the full sweep, as in the paper, so the values are optimistic."
+        "Every value was computed from a fit. The settings were chosen on the test rows, as in "
+        "the paper, so the values are optimistic."
     )
 
 

@@ -25,6 +25,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from accessmfs.config.choices import choices
 from accessmfs.config.schema import NAME_KEYS, SCHEMAS, TEXT_KEYS
+from accessmfs.data.options import OPTION_NAMES
 from accessmfs.errors import InputError, unknown
 from accessmfs.files import CONFIG_DIR
 
@@ -206,7 +207,8 @@ def _apply(config: DictConfig, setting: Setting, groups: list[str]) -> None:
             if part not in known:
                 prefix = "".join(f"{above}." for above in parts[:depth])
                 for group in _OPEN_GROUPS:
-                    if key in config.get(group, ()):
+                    is_reading = group == "dataset" and group in config and key in OPTION_NAMES
+                    if is_reading or key in config.get(group, ()):
                         raise InputError(f'unknown option "{key}". Did you mean "{group}.{key}"?')
                 raise unknown("option", key, {prefix + name for name in known} | set(groups))
             node = node._get_node(part)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from accessmfs.numerics.arrays import Array, Matrix, to_csr
 
@@ -82,6 +83,8 @@ class Dataset:
         Gives new rows the features that these rows were given.
     test_rows : int, default=0
         How many of the last rows came from the file in `test=`.
+    filled : sparse matrix of shape (n, d), optional
+        True for each cell of `X` that was missing, and holds its feature's mean.
 
     Examples
     --------
@@ -112,6 +115,7 @@ class Dataset:
     readings: list[Reading] | None = None
     encoder: "Encoder | None" = None
     test_rows: int = 0
+    filled: Matrix | None = None
 
     @property
     def labelled(self) -> Array:
@@ -139,12 +143,26 @@ class Dataset:
             feature_columns=None if origins is None else [origins[index] for index in columns],
             notes=list(self.notes),
             encoder=self.encoder and self.encoder.with_features(columns),
+            filled=None if self.filled is None else self.filled[:, columns],
         )
 
     def __repr__(self) -> str:
         (n, d), c = self.X.shape, self.Y.shape[1]
         known = int(self.labelled.sum())
         return f"<Dataset {self.name}: {n} rows ({known} labelled), {d} features, {c} labels>"
+
+
+def filled_from(data: Dataset, rows: Array) -> Matrix:
+    """X, with its missing cells filled with the means of these rows alone."""
+    if data.filled is None or data.encoder is None or data.filled.shape != data.X.shape:
+        return data.X
+    cells = data.filled.nonzero()
+    is_unchanged = data.X[cells] == data.encoder.fills[cells[1]]  # a user may have replaced X
+    gaps = sparse.csr_array((is_unchanged * 1.0, cells), data.X.shape)
+    known = data.X - gaps.multiply(data.encoder.fills)
+    means = known[rows].sum(axis=0) / np.maximum(len(rows) - gaps[rows].sum(axis=0), 1)
+    X = known + gaps.multiply(means)
+    return to_csr(X) if sparse.issparse(X) else X
 
 
 def content_checksum(data: Dataset) -> str:

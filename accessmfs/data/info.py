@@ -16,3 +16,11 @@ class DataInfo:
     features: int
     labels: int
     cardinality: float
+    groups: str = ""  # the column, if splits keep groups together
+    time: str = ""  # likewise, if they score the latest rows
+
+    @property
+    def splitting(self) -> str:
+        """How its splits differ from random ones, if they do."""
+        ways = [f'by time ("{self.time}")'] * bool(self.time)
+        return " and ".join(ways + [f'by group ("{self.groups}")'] * bool(self.groups))

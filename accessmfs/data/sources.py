@@ -165,7 +165,10 @@ class Source:
         (n, d), known = data.X.shape, data.Y[data.labelled]
         shape = (n, len(known), d, known.shape[1])
         cardinality = round(float((known == 1).sum() / len(known)), 4)
-        return DataInfo(self.name, title, self.kind, _checksum(data), *shape, cardinality)
+        groups = "" if data.groups is None else data.group_column or "groups"
+        time = "" if data.times is None else data.time_column or "times"
+        checksum = _checksum(data)
+        return DataInfo(self.name, title, self.kind, checksum, *shape, cardinality, groups, time)
 
     @cached_property
     def dataset(self) -> Dataset:

@@ -37,7 +37,7 @@ def test_the_tables_are_computed_live_and_agree_with_the_committed_ones(cli, rea
     arguments = ("experiment=tables", "datasets=[virusgo]", "methods=[leda,all_fea]", "out=t")
     finished = cli("sweep", *arguments)
     assert "committed results: 8 of 8 cells are within 0.002" in finished.out
-    assert "won on the test rows" in finished.out
+    assert "chosen on the test rows" in finished.out
     for name in ("table2.csv", "table3.csv"):
         ours, committed = (
             pd.read_csv(f / name, index_col=0) for f in (Path("t"), ROOT / "results")
@@ -46,6 +46,14 @@ def test_the_tables_are_computed_live_and_agree_with_the_committed_ones(cli, rea
         pd.testing.assert_frame_equal(ours, committed.loc[ours.index, ours.columns], atol=0.002)
     assert pd.read_csv("t/best.csv").grid_size.max() <= 4
     assert " 0 left" in cli("sweep", *arguments).err
+
+
+def test_the_tables_do_not_displace_a_whole_grid(cli, real_data):
+    arguments = ("datasets=[virusgo]", "methods=[leda]", "repeats=1", "out=t")
+    cli("sweep", "tuning=oracle", *arguments)
+    cli("sweep", "experiment=tables", *arguments)
+    with Store(Path("t/store.sqlite")) as store:
+        assert [study.method.shortlist for study in store.studies()] == [[]]
 
 
 def test_another_protocol_or_other_data_gets_no_table():

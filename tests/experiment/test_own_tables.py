@@ -5,16 +5,19 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import sparse
 
 import accessmfs
 from accessmfs import Dataset, InputError
+from accessmfs.data.dataset import filled_from
 from accessmfs.errors import Note, ValidityWarning
 from accessmfs.experiment.execution.trial import TrialRunner
 from accessmfs.experiment.plugins.methods import resolve_method
 from accessmfs.experiment.store.records import TEST, VALIDATION, Protocol
+from accessmfs.numerics.arrays import to_dense
 from accessmfs.selectors import Correlation
-from tests.support.commands import EXAMPLES
 from tests.support.problems import make_problem
 
 X, Y = make_problem(n=120, labelled=1)
@@ -36,6 +39,8 @@ def test_every_split_keeps_groups_apart_and_times_in_order(stage, unlabelled):
         return found.labelled, getattr(found, "seen", found.labelled), found.held_out
 
     _, seen, held_out = split(groups=GROUPS)
+    assert not set(GROUPS[seen]) & set(GROUPS[held_out])
+    _, seen, held_out = split(groups=GROUPS, times=TIMES)
     assert not set(GROUPS[seen]) & set(GROUPS[held_out])
     labelled, _, held_out = split(times=TIMES)
     assert TIMES[labelled].max() < TIMES[held_out].min()
@@ -103,8 +108,37 @@ def test_fixed_features_lead_the_ranking(name):
         assert found.order[2:4].tolist() == free.order[[0, 2]].tolist()
 
 
-def test_cells_that_were_filled_from_all_rows_are_pointed_out(cli):
-    arguments = (f"dataset={EXAMPLES / 'mail.csv'}", "dataset.labels=-3", "method=variance")
-    for unlabelled in ("test", "none"):
-        said = cli("run", *arguments, "repeats=1", f"unlabelled={unlabelled}").err
-        assert ('"size_kb" are filled in from all rows' in said) == (unlabelled == "none")
+@pytest.mark.parametrize("container", [np.asarray, sparse.csr_array])
+def test_missing_cells_are_filled_from_the_rows_that_the_selector_sees(container):
+    table = pd.DataFrame(X[:, :6]).assign(y=Y[:, 0])
+    table.iloc[::3, 0] = np.nan
+    protocol, method, scores = Protocol(unlabelled="none"), resolve_method("correlation"), []
+    split = TrialRunner(DATA, protocol).split(0.4, 0, TEST)
+    for _ in range(2):
+        data = accessmfs.load_dataset(table, labels="y")
+        data = replace(data, X=container(data.X))
+        expected = table[0].fillna(table[0][split.seen].mean())
+        assert np.allclose(to_dense(filled_from(data, split.seen))[:, 0], expected)
+        scores.append(TrialRunner(data, protocol).fit(method, {}, split, 3, 0).scores)
+        table.iloc[split.held_out, 0] += 50
+    assert np.array_equal(*scores)
+    assert np.array_equal(filled_from(replace(data, X=X[:, :6]), split.seen), X[:, :6])
+
+
+def test_a_run_and_a_report_say_how_the_rows_were_split(cli, cases):
+    table = ("dataset.labels=-1", "dataset.time=day", "n_features=3", "repeats=2")
+    path = cases / "drifting.csv"
+    assert 'split(s) by time ("day")' in cli("run", f"dataset={path}", "method=chi2", *table).out
+    cli("sweep", f"datasets=[{path}]", "methods=[chi2,variance]", "out=s", *table)
+    with pytest.warns(Note, match="drifting is split by time"):
+        accessmfs.write_report("s")
+    assert pd.read_csv("s/paired_differences.csv").low.isna().all()
+
+
+@pytest.mark.filterwarnings("ignore::accessmfs.errors.Note")
+def test_no_protocol_brings_back_results_from_before_the_groups_were_given():
+    grouped = replace(DATA, groups=GROUPS)
+    accessmfs.sweep(datasets=DATA, **QUICK | {"methods": "random"}, out="s")
+    accessmfs.sweep(datasets=grouped, **QUICK, scaling="none", out="s")
+    with pytest.raises(InputError, match="no results under that protocol"):
+        accessmfs.write_report("s", protocol={"scaling": "minmax"})

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from accessmfs import published
-from accessmfs.experiment.store.export import EXPORT_NAME, import_trials
+from accessmfs.experiment.store.export import EXPORT_NAME, PREMISE_NAME, import_trials
 from accessmfs.experiment.store.trials import STORE_NAME, Store
 from accessmfs.report.analysis import Analysis
 from accessmfs.report.claims.departures import of_tables
@@ -26,7 +26,9 @@ def findings():
 
 
 def test_the_committed_tables_come_from_the_committed_trials(findings):
-    analysis = Analysis(findings)
+    with Store(None) as premise:
+        import_trials(premise, RESULTS / PREMISE_NAME, rankings=False)
+        analysis = Analysis(findings, premise)
     assert not analysis.departure
     write_tables(analysis, Path())
     assert {"table2.csv", "table2.tex", "ranks.csv"} <= {path.name for path in RESULTS.iterdir()}

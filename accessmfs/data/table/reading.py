@@ -152,4 +152,5 @@ def read_file(source: Any, *, missing_indicators: bool = False, **given: Any) ->
         roles.readings(table),
         features.encoder,
         len(Y) - table.parts[-1][0] if table.parts else 0,
+        features.filled,
     )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from accessmfs.data.dataset import Dataset
+from accessmfs.data.dataset import Dataset, filled_from
 from accessmfs.data.scaling import scale
 from accessmfs.errors import InputError, note
 from accessmfs.evaluation.classifiers import build_classifier, classifier_input
@@ -86,7 +86,10 @@ class TrialRunner:
             labels = labels[:, (self.Y[: -protocol.test_rows] == 1).any(axis=0)]
         with own_threads():
             if seen is not None:
-                X, labels = scale(self._data.X[seen], protocol.scaling), labels[seen]
+                X, labels = (
+                    scale(filled_from(self._data, seen)[seen], protocol.scaling),
+                    labels[seen],
+                )
             X = corrupted_features(X, protocol.corrupt, seed)
             if seen is not None or X is not features.source:
                 features = Features.varying(X)
@@ -156,7 +159,7 @@ class TrialRunner:
         def inputs() -> Matrix:
             if (seen := seen_rows(split)) is None:
                 return classifier_input(name, self.features)
-            scaled = scale(self._data.X, self.protocol.scaling, seen)
+            scaled = scale(filled_from(self._data, seen), self.protocol.scaling, seen)
             return classifier_input(name, Features.varying(scaled))
 
         X = self._inputs((name, _seen_key(split)), inputs)[:, np.sort(columns)]

@@ -6,7 +6,7 @@ from typing import Any
 
 from accessmfs.data.checks import data_warnings
 from accessmfs.data.dataset import Dataset
-from accessmfs.data.formats.raw_table import listing
+from accessmfs.data.options import OPTION_NAMES
 from accessmfs.data.scaling import SCALINGS
 from accessmfs.data.sources import Source
 from accessmfs.errors import (
@@ -63,13 +63,8 @@ def protocol_from(config: Mapping[str, Any], source: Source) -> Protocol:
         check_choice("mlknn.neighbours", config["mlknn"]["neighbours"], SEARCHES)
         classifier["neighbours"] = config["mlknn"]["neighbours"]
         classifier = stored_classifier(classifier, source.info.labelled)
-    if config["unlabelled"] != "test" and source.kind == "file":
-        readings = source.dataset.readings or ()
-        if filled := [one.column for one in readings if one.role == "feature" and one.missing]:
-            note(
-                f"{source.name}: missing cells in {listing(filled)} are filled in from all rows, "
-                "so that much of the test rows still reaches the selector."
-            )
+    if source.kind == "file" and source.dataset.test_rows and not test_rows:
+        note(f"{source.name}: its two files are pooled. split=given scores on the test file.")
     condition = (config["unlabelled"], _corruption(config["corrupt"]), test_rows)
     return Protocol(config["seed"], config["split"], config["scaling"], classifier, *condition)
 
@@ -94,6 +89,8 @@ def check_dataset_keys(given: Mapping[str, Any], original: Mapping[str, Any]) ->
         if original.get("kind", "file") != "file" and key not in original:
             if key == "path":
                 raise InputError("dataset.path goes with dataset=file.")
+            if key in OPTION_NAMES:
+                raise InputError(f"dataset.{key} is for a file of your own, not a named data set.")
             raise unknown("option", f"dataset.{key}", [f"dataset.{name}" for name in original])
 
 

@@ -122,8 +122,8 @@ def _check_split(study: Study, data: Dataset, ratio: float) -> None:
         if labelled < 2 or not held_out:
             setting = f"ratio={ratio:g} {protocol.condition}".strip()
             raise InputError(
-                f"{setting} leaves {data.name} {labelled} labelled and {held_out} {stage} rows "
-                "with known labels; at least 2 and 1 are needed."
+                f"{setting} leaves {data.name} with {labelled} labelled and {held_out} {stage} "
+                "rows whose labels are known; at least 2 and 1 are needed."
             )
 
 

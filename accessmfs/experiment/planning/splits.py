@@ -29,12 +29,16 @@ def split_of(data: Dataset, protocol: Protocol, ratio: float, repeat: int, stage
     """The validation quarter is treated as the protocol treats the test rows."""
     seeds = seeds_of(protocol, len(data.Y), ratio, repeat)
     split, spare = _test_split(data, protocol, ratio, seeds["split"])
+    held_out = split.held_out
     if stage == VALIDATION:
         split = hide_quarter(
             split.labelled, seeds["validation"], Dependence(data.groups, data.times)
         )
     if protocol.unlabelled == "test":
         return split
+    if data.groups is not None and protocol.split != "given":
+        scored = data.groups[np.concatenate([held_out, split.held_out])]
+        spare = spare[~np.isin(data.groups[spare], scored)]
     split = PartlySeen(*split)
     is_separate = protocol.unlabelled == "separate"
     split.seen = np.union1d(split.labelled, spare) if is_separate else split.labelled

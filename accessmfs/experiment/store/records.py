@@ -159,6 +159,13 @@ class Study:
     def needs_validation(self) -> bool:
         return "validation" in self.tunings and len(self.points) > 1
 
+    def outranks(self, later: "Study") -> bool:
+        """An untuned run, or a part of this grid, must not push this study out of a report."""
+        is_part = later.method.shortlist and replace(later.method, shortlist=[]) == self.method
+        is_less = later.tuning == "none" or (later.tuning == "oracle" and bool(is_part))
+        is_same = (self.data, self.protocol) == (later.data, later.protocol)
+        return is_same and is_less and self.tuning != "none"
+
     def context(self, ratio: float | None = None, count: int | None = None) -> str:
         """The part of a trial's key that a whole grid shares; the rest is point, repeat, stage."""
         counted = {"n_features": count or self.n_features} if self.method.per_count else {}
@@ -180,10 +187,10 @@ class Study:
     def to_json(self) -> str:
         fields = asdict(replace(self, method=replace(self.method, pickled_class=None, unkeyed={})))
         del fields["method"]["pickled_class"], fields["method"]["unkeyed"]
-        if not self.method.shortlist:
-            del fields["method"]["shortlist"]
-        if not self.columns:
-            del fields["columns"]
+        optional = [(fields["method"], "shortlist"), (fields, "columns")]
+        for part, key in (*optional, (fields["data"], "groups"), (fields["data"], "time")):
+            if not part[key]:
+                del part[key]
         return json.dumps(fields | {"protocol": self.protocol.stored()})
 
     @classmethod

@@ -151,14 +151,9 @@ class Store:
         key = (study.data.name, study.method.name, study.ratio, study.n_features)
         where = "dataset = ? AND method = ? AND ratio = ? AND n_features = ? AND condition = ?"
         condition = study.protocol.condition
-        if study.tuning == "none":  # an untuned run must not push a tuned one out of the report
-            for (spec,) in self._query(f"SELECT spec FROM studies WHERE {where}", *key, condition):
-                old = Study.from_json(spec)
-                if old.tuning != "none" and (old.data, old.protocol) == (
-                    study.data,
-                    study.protocol,
-                ):
-                    study = old
+        for (spec,) in self._query(f"SELECT spec FROM studies WHERE {where}", *key, condition):
+            if (old := Study.from_json(spec)).outranks(study):
+                study = old
         verb = "REPLACE" if replace else "IGNORE"
         row = (*key, study.to_json(), condition)
         self._query(f"INSERT OR {verb} INTO studies VALUES (?, ?, ?, ?, ?, ?)", *row)

@@ -86,11 +86,15 @@ class Findings:
                 f"The published figures are for ratio {published.RATIO}, {published.N_FEATURES} "
                 "features and the paper's protocol, and these results are not."
             )
-        if any(map(is_preselected, studies)):
+        if few := dict.fromkeys(s.method.title for s in studies if is_preselected(s)):
             self.notes.append(
-                "Only a few chosen settings of each grid were fitted. They count as tuned on the "
-                "test rows, and the times and grid sizes are theirs alone."
+                f"Only a few chosen settings of the grid were fitted for {listing(few)}. They "
+                "count as tuned on the test rows, and the times and grid sizes are theirs alone."
             )
+        for data in self.data.values():
+            if data.splitting and self.protocol.split != "given":
+                same = " Its repeats share one cut, so their spread says little." * bool(data.time)
+                self.notes.append(f"{data.title} is split {data.splitting}.{same}")
 
     def _failures(self, method: str) -> str:
         failed = [

@@ -53,8 +53,12 @@ class Scope:
             and study.data.name in (datasets or [study.data.name])
         ]
         preferred = (request.swept, [study for study in asked if study.method.name in focus])
-        asked, self.notes = under_one_protocol(asked, request.protocol or {}, preferred)
-        self.every_setting = self._on_latest_data(asked)
+        self.notes: list[str] = []
+        current = self._on_latest_data(asked)
+        self.every_setting, notes = under_one_protocol(current, request.protocol or {}, preferred)
+        self.notes += notes
+        protocols = [study.protocol for study in self.every_setting]
+        asked = [study for study in asked if study.protocol in protocols]
         chosen = self._at_one_setting(request, focus)
         self.studies = {(study.method.name, study.data.name): study for study in chosen}
         present = {method for method, _ in self.studies}
@@ -72,8 +76,11 @@ class Scope:
         self._note_unequal_repeats()
 
     def _on_latest_data(self, studies: list[Study]) -> list[Study]:
-        latest = {study.data.name: (study.data, study.protocol) for study in studies}
-        kept = [s for s in studies if latest[s.data.name] == (s.data, s.protocol)]
+        """Under split=given a named set may come from other files, so it is a case of its own."""
+        names = [(study.data.name, study.protocol.split == "given") for study in studies]
+        data = [(study.data, study.protocol.test_rows) for study in studies]
+        latest = dict(zip(names, data, strict=True))
+        kept = [s for s, name, own in zip(studies, names, data, strict=True) if latest[name] == own]
         if len(kept) < len(studies):
             self.notes.append(
                 f"{len(studies) - len(kept)} earlier result(s) used other data than the latest "

@@ -1,5 +1,6 @@
 """The report's CSV files. Their columns are released, so a new figure gets a new file."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
@@ -137,7 +138,10 @@ def _paired_differences(analysis: Analysis) -> Rows:
                 if ours and theirs:
                     n = min(len(ours.values), len(theirs.values))
                     differences = ours.values[:n] - theirs.values[:n]
-                    intervals.append((dataset, n, statistics.interval(differences)))
+                    ends = statistics.interval(differences)
+                    if findings.data[dataset].time:  # its repeats are one split
+                        ends = (ends[0], math.nan, math.nan)
+                    intervals.append((dataset, n, ends))
             about = (block.tuning, block.metric, name, findings.method[name].status)
             for dataset, pairs, ends in intervals:
                 mean, low, high = map(rounded, ends)

@@ -41,6 +41,7 @@ class Features(NamedTuple):
     names: list[str]
     origins: Array  # the table's column for each
     encoder: Encoder
+    filled: Matrix | None  # the cells that hold a mean
 
     @property
     def numeric(self) -> Array:
@@ -92,19 +93,24 @@ def _describe(
     return remarks + ([] if BLANK not in names else ["blank" if categories.positive() else "tick"])
 
 
-def _fill(table: Table, X: Matrix, origins: Array, encoder: Encoder, notes: list[str]) -> None:
-    """Learn each feature's mean, and put it in the gaps."""
+def _fill(
+    table: Table, X: Matrix, origins: Array, encoder: Encoder, notes: list[str]
+) -> Matrix | None:
+    """Learn each feature's mean, and put it in the gaps. Returns a mask of them, if any."""
     cells, rows, gaps = missing_cells(table, X, encoder.columns)
     values = X.data if sparse.issparse(X) else X
     values[cells] = 0
     with np.errstate(over="ignore", invalid="ignore"):
         known = X.shape[0] - np.bincount(gaps, minlength=X.shape[1])
         encoder.fills = X.sum(axis=0) / np.maximum(known, 1)
-    encoder.fills[
-        [place for place, name in enumerate(encoder.columns) if name in encoder.ticks]
-    ] = 0
+    is_tick = np.array([name in encoder.ticks for name in encoder.columns])
+    encoder.fills[is_tick] = 0
     values[cells] = encoder.fills[gaps]
     note_filled(table, rows, origins[gaps], encoder.ticks, "column mean", notes)
+    is_mean = ~is_tick[gaps]
+    if not is_mean.any():
+        return None
+    return sparse.csr_array((is_mean[is_mean], (rows[is_mean], gaps[is_mean])), X.shape)
 
 
 def fit_features(
@@ -158,5 +164,4 @@ def fit_features(
         encoder.unnamed = (table.names, inputs)
     X = encoder.encode(table, origins := np.array(columns), notes)
     notes += [text.format(listing(remarks[key])) for key, text in _NOTES.items() if key in remarks]
-    _fill(table, X, origins, encoder, notes)
-    return Features(X, names, origins, encoder)
+    return Features(X, names, origins, encoder, _fill(table, X, origins, encoder, notes))
