@@ -25,7 +25,7 @@ def test_the_example_files_are_what_the_script_makes(make):
 
 
 def test_the_walk_through_finds_the_planted_words(cli):
-    finished = cli("select", MAIL, "labels=-3", "method=distilled", "n_features=7")
+    finished = cli("select", MAIL, "labels=-3", "method=additive", "n_features=7")
     planted = {word for words in WORDS.values() for word in words}
     assert len(planted.intersection(features(finished))) >= 6
     page = (ROOT / "docs/your-data.md").read_text(encoding="utf-8")

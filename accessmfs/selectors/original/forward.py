@@ -144,8 +144,8 @@ def ranking_keys(order: Array, scores: Array) -> Array:
 class ForwardSelection(KeepsFixed, StopsEarly):
     """Adds the feature that most lowers a ridge regression's error over the known labels.
 
-    It is this project's, not the paper's. It needs no scaling and no tuning, and ignores
-    unlabelled rows.
+    It is this project's, not the paper's. It needs no scaling and no tuning. Unlabelled rows
+    only add to what it knows of the features' spreads and correlations.
 
     Parameters
     ----------
