@@ -28,6 +28,8 @@ class Troublesome:
             once.unlink(missing_ok=True)
             os.kill(os.getpid(), signal.SIGKILL)
         if Path(f"die-{self.setting}").exists():
+            while any(Path().glob("die-once-*")):  # or that death would fall on its only retry
+                time.sleep(0.01)
             os.kill(os.getpid(), signal.SIGKILL)
         self.scores_ = np.random.default_rng([self.setting, self.random_state]).random(X.shape[1])
         return self
