@@ -18,9 +18,9 @@ from accessmfs.answers.tasks import Tasks
 from accessmfs.answers.validation import NARROWINGS, Validation, candidate_counts, first_counts
 from accessmfs.answers.verdicts import NOTHING, UNCLEAR, Check, check
 from accessmfs.data.checks.columns import column_codes
-from accessmfs.data.checks.findings import MOST_ROWS, check_data
+from accessmfs.data.checks.findings import MOST_ROWS, Findings, check_data
 from accessmfs.data.dataset import Dataset
-from accessmfs.errors import InputError, note
+from accessmfs.errors import InputError, ValidityWarning, note
 from accessmfs.evaluation.folds import Dependence, Split, derive_seed, hide_quarter
 from accessmfs.evaluation.names import METRICS, leading_metric
 from accessmfs.experiment.execution.trial import Fit, TrialRunner
@@ -38,6 +38,17 @@ _MOST_PERMUTED = 300  # kept features whose importance is measured
 _MOST_TRAINING = 20_000  # labelled rows behind the predictions
 
 
+def check_and_warn(data: Dataset, seed: int) -> Findings:
+    """Look for what would mislead, and say so. A dry run says the same as a real one."""
+    with own_threads():
+        found = check_data(data, sampling.shuffled_labelled(data, seed)[:MOST_ROWS])
+    if found.copies:
+        note(f"{found.copies}. Copies stay on one side of every split.")
+    for warning in found.warnings:
+        note(warning.text, ValidityWarning)
+    return found
+
+
 @dataclass
 class Analysis:
     """`n_features` is a count, AUTO, or None to rank every feature and judge the usual count."""
@@ -51,15 +62,13 @@ class Analysis:
     tuned: bool
 
     def __post_init__(self) -> None:
-        (n, self._d), seed = self.data.X.shape, self.protocol.seed
+        n, self._d = self.data.X.shape
         self._is_given = given_features(self.method) is not None
         if not self._is_given:
             check_size(self.method, n, self._d, self.data.Y.shape[1])
         self._labelled, self._tuning_rows = np.flatnonzero(self.data.labelled), np.empty(0, int)
-        with own_threads():
-            found = check_data(self.data, sampling.shuffled_labelled(self.data, seed)[:MOST_ROWS])
+        found = check_and_warn(self.data, self.protocol.seed)
         self._warnings, self._dependence = found.warnings, Dependence(found.groups, self.data.times)
-        found.announce()
         self._runner = TrialRunner(self.data, self.protocol, fixed=self.fixed)
         if (constant := self._d - self._runner.features.d) and not self._is_given:
             note(f"{constant} constant column(s) rank last.")

@@ -12,15 +12,14 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from accessmfs.answers import sampling, tables
-from accessmfs.answers.analysis import AUTO, Analysis
+from accessmfs.answers import tables
+from accessmfs.answers.analysis import AUTO, Analysis, check_and_warn
 from accessmfs.answers.given import feature_positions, given_method
 from accessmfs.answers.output import FILES, write_answers
 from accessmfs.answers.result import Answers
 from accessmfs.config.choices import user_configs
 from accessmfs.config.keywords import given_keywords, records_keywords
 from accessmfs.config.loading import settings_from
-from accessmfs.data.checks.findings import MOST_ROWS, check_data
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.formats.raw import is_frame, is_standard_input, printable
 from accessmfs.data.formats.writers import files_written, is_replaceable, write_dataset
@@ -178,8 +177,7 @@ def select(
     ):
         dataset, title = _read(data, request, frames)
         if config["dry_run"]:
-            rows = sampling.shuffled_labelled(dataset, config["seed"])[:MOST_ROWS]
-            check_data(dataset, rows).announce()
+            check_and_warn(dataset, config["seed"])
             empty = pd.DataFrame(columns=["rank", "feature", "score"])
             return Answers(empty, [], readings=tables.readings(dataset), notes=notes)
         analysis = _analysis(dataset, title, chosen, request)

@@ -22,5 +22,5 @@ class DataInfo:
     @property
     def splitting(self) -> str:
         """How its splits differ from random ones, if they do."""
-        ways = [f'by time ("{self.time}")'] * bool(self.time)
-        return " and ".join(ways + [f'by group ("{self.groups}")'] * bool(self.groups))
+        ways = {"time": self.time, "group": self.groups}
+        return " and ".join(f'by {way} ("{column}")' for way, column in ways.items() if column)

@@ -5,7 +5,8 @@ import math
 PAPER_METRICS = ("AP", "MaF", "RL", "OE")
 METRICS = (*PAPER_METRICS, "MiF", "HL", "Coverage")
 FIRST_METRICS = METRICS[:7]  # their columns have fixed places in the CSV files
-SHOWN_METRICS = (*PAPER_METRICS, *METRICS[7:])  # in the terminal, and on a report's leaderboard
+# In the terminal, and on a report's leaderboard.
+SHOWN_METRICS = (*PAPER_METRICS, *METRICS[len(FIRST_METRICS) :])
 REDUNDANCY = "Redundancy"  # describes a selection, and never chooses a setting
 MEASURES = (*METRICS, REDUNDANCY)  # what is stored with a trial
 HIGHER_IS_BETTER = frozenset({"AP", "MaF", "MiF"})

@@ -13,7 +13,6 @@ from accessmfs.data.checks.groups import group_warning
 from accessmfs.data.checks.leaks import leak_warnings
 from accessmfs.data.dataset import Dataset
 from accessmfs.data.formats.raw_table import listing
-from accessmfs.errors import ValidityWarning, note
 from accessmfs.numerics.arrays import Array
 
 MOST_ROWS = 20_000  # labelled rows that are checked
@@ -24,13 +23,6 @@ class Findings(NamedTuple):
     warnings: list[DataWarning]
     copies: str | None  # how many rows repeat another, as the start of a sentence
     groups: Array | None  # the user's, joined so that copies share one
-
-    def announce(self) -> None:
-        """For a caller whose splits follow `groups`."""
-        if self.copies:
-            note(f"{self.copies}. Copies stay on one side of every split.")
-        for warning in self.warnings:
-            note(warning.text, ValidityWarning)
 
 
 def check_data(data: Dataset, rows: Array, prefix: str = "") -> Findings:

@@ -86,10 +86,8 @@ class TrialRunner:
             labels = labels[:, (self.Y[: -protocol.test_rows] == 1).any(axis=0)]
         with own_threads():
             if seen is not None:
-                X, labels = (
-                    scale(filled_from(self._data, seen)[seen], protocol.scaling),
-                    labels[seen],
-                )
+                X = scale(filled_from(self._data, seen)[seen], protocol.scaling)
+                labels = labels[seen]
             X = corrupted_features(X, protocol.corrupt, seed)
             if seen is not None or X is not features.source:
                 features = Features.varying(X)
